@@ -5,7 +5,7 @@ BIN := $(VENV)/bin
 # The tests start hundreds of processes, and each would compile the package again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: run test lint types types-win32 bench reference slow speech sweep mutants
+.PHONY: run test lint types types-win32 bench reference slow speech sweep mutants net
 
 run: $(VENV)/.installed
 	$(BIN)/g1bt run missions/patrol.yaml
@@ -40,6 +40,9 @@ sweep: $(VENV)/.installed-dev
 
 mutants: $(VENV)/.installed-dev
 	$(BIN)/python -m tests.sweeps.mutants
+
+net: $(VENV)/.installed-dev
+	$(BIN)/python -m tests.net $(if $(BASE),--base $(BASE))
 
 reference: $(VENV)/.installed
 	$(BIN)/g1bt schema --markdown > docs/reference.md

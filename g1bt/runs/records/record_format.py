@@ -15,7 +15,7 @@ FORMAT = "g1bt-run"
 VERSION = 1
 
 # An input is its tag and then its fields, in the order of its class. So a field may be added only last, with a default.
-_TYPES: dict[str, Any] = {
+INPUT_TYPES: dict[str, Any] = {
     "odom": Odometry,
     "low": LowState,
     "bms": Battery,
@@ -34,7 +34,7 @@ _TYPES: dict[str, Any] = {
     "job": JobDone,
     "ignored": Ignored,
 }
-_TAGS = {kind: tag for tag, kind in _TYPES.items()}
+_TAGS = {kind: tag for tag, kind in INPUT_TYPES.items()}
 
 
 class InputCodec:
@@ -57,7 +57,7 @@ class InputCodec:
         for entry in encoded:
             tag = entry if isinstance(entry, str) else entry[0]
             if tag is not entry:
-                self._last[tag] = _TYPES[tag](*map(_frozen, entry[1:]))
+                self._last[tag] = INPUT_TYPES[tag](*map(_frozen, entry[1:]))
             inputs.append(self._last[tag])
         return inputs
 
