@@ -33,7 +33,7 @@ slow: $(VENV)/.installed-dev
 
 speech: $(VENV)/.installed-dev
 	$(BIN)/pip install --quiet --editable '.[piper]' pocketsphinx
-	$(BIN)/pytest -m speech tests/lab
+	$(BIN)/pytest -m speech tests/runtime/lab
 
 sweep: $(VENV)/.installed-dev
 	$(BIN)/python -m tests.sweeps

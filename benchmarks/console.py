@@ -14,7 +14,7 @@ import httpx
 
 import g1bt
 from benchmarks.measuring import timed
-from g1bt.runs.launch import Launch, launch
+from g1bt.runtime.launch import Launch, launch
 
 ROOT = Path(__file__).parents[1]
 RECORDS, RUNS = 1000, 200

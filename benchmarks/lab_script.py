@@ -10,11 +10,11 @@ import time
 import py_trees
 from cyclonedds import core, domain, pub, sub, topic
 
-from g1bt.dds.client.bus import configuration
-from g1bt.dds.client.locating import resolve_profile
-from g1bt.dds.wire.idl import declared
-from g1bt.geometry import Place
-from g1bt.robot.protocol import goal_parameter
+from g1bt.common.geometry import Place
+from g1bt.g1.dds.client.bus import configuration
+from g1bt.g1.dds.client.locating import resolve_profile
+from g1bt.g1.dds.wire.idl import declared
+from g1bt.g1.protocol.slam import goal_parameter
 
 Status = py_trees.common.Status
 

@@ -3,7 +3,7 @@
 import sys
 from pathlib import Path
 
-from tests.robot.sensing.recorded_walks import TOUR, median_drift, read_walk
+from tests.g1.sensing.recorded_walks import TOUR, median_drift, read_walk
 
 if __name__ == "__main__":
     for path in [*map(Path, sys.argv[1:])] or [TOUR]:

@@ -7,7 +7,7 @@ import tempfile
 import time
 from pathlib import Path
 
-from tests.dds.harness import Network
+from tests.g1.dds.harness import Network
 from tests.sounds import tone
 
 CALM, OBSTACLES = 30, 100

@@ -13,9 +13,9 @@ import py_trees
 import g1bt
 from benchmarks.measuring import cost_of
 from g1bt.engine.engine import Engine
-from g1bt.robot.link import Odometry
-from g1bt.runs.launch import Launch, launch
-from g1bt.runs.records.journal import GZIP_FLUSH_PERIOD
+from g1bt.robot.readings import Odometry
+from g1bt.runtime.launch import Launch, launch
+from g1bt.runtime.records.journal import GZIP_FLUSH_PERIOD
 
 ROOT = Path(__file__).parents[1]
 ROUNDS = 7

@@ -5,15 +5,15 @@ import random
 import sys
 import time
 
-from g1bt.dds.client.binding import open_bus
-from g1bt.dds.client.locating import resolve_profile
-from g1bt.dds.server import EVERYTHING, Server
-from g1bt.geometry import Pose
-from g1bt.robot import protocol
-from g1bt.robot.link import SlamText
-from g1bt.sim.faults.events import Event
-from g1bt.sim.robot import SimulatedRobot
-from g1bt.sim.setup import Simulation
+from g1bt.common.geometry import Pose
+from g1bt.g1.dds.client.binding import open_bus
+from g1bt.g1.dds.client.locating import resolve_profile
+from g1bt.g1.dds.server import EVERYTHING, Server
+from g1bt.g1.protocol import slam
+from g1bt.g1.protocol.messages import SlamText
+from g1bt.g1.sim.faults.events import Event
+from g1bt.g1.sim.robot import SimulatedRobot
+from g1bt.g1.sim.setup import Simulation
 
 
 class TimingServer(Server):
@@ -24,12 +24,12 @@ class TimingServer(Server):
         self.armed, self.told_at, self.delays = False, None, []
 
     def _publish(self, message):
-        if self.armed and isinstance(message, SlamText) and getattr(protocol.decode(message)[0], "obstacle", False):
+        if self.armed and isinstance(message, SlamText) and getattr(slam.decode(message)[0], "obstacle", False):
             self.armed, self.told_at = False, time.perf_counter()
         super()._publish(message)
 
     def on_request(self, request):
-        if request.api_id == protocol.PAUSE and self.told_at:
+        if request.api_id == slam.PAUSE and self.told_at:
             self.delays.append(time.perf_counter() - self.told_at)
             self.told_at = None
 

@@ -6,16 +6,16 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from py_trees.common import Status
 
-    from g1bt.api import from_tree, load, loads, run
-    from g1bt.errors import G1btError
+    from g1bt.api.missions import from_tree, load, loads, run
+    from g1bt.api.simulation import Simulation
+    from g1bt.common.errors import G1btError
     from g1bt.mission.model import Mission
-    from g1bt.runs.result import Result
-    from g1bt.simulation import Simulation
+    from g1bt.py_trees_compat.building import leaf, step
+    from g1bt.runtime.result import Result
     from g1bt.steps.action import Action
     from g1bt.steps.declaration import Step
     from g1bt.syntax.fields import Angle, Distance, Duration, PlaceRef
     from g1bt.syntax.problems import MissionError
-    from g1bt.trees.building import leaf, step
 
 __all__ = [
     "Action",
@@ -41,12 +41,12 @@ __all__ = [
 # Imported on first use: the watchdog and `g1bt stop` must start fast, and need none of these.
 _HOMES = {
     "py_trees.common": ("Status",),
-    "g1bt.api": ("from_tree", "load", "loads", "run"),
-    "g1bt.simulation": ("Simulation",),
-    "g1bt.trees.building": ("leaf", "step"),
-    "g1bt.errors": ("G1btError",),
+    "g1bt.api.missions": ("from_tree", "load", "loads", "run"),
+    "g1bt.api.simulation": ("Simulation",),
+    "g1bt.py_trees_compat.building": ("leaf", "step"),
+    "g1bt.common.errors": ("G1btError",),
     "g1bt.mission.model": ("Mission",),
-    "g1bt.runs.result": ("Result",),
+    "g1bt.runtime.result": ("Result",),
     "g1bt.steps.action": ("Action",),
     "g1bt.steps.declaration": ("Step",),
     "g1bt.syntax.fields": ("Angle", "Distance", "Duration", "PlaceRef"),

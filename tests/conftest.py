@@ -14,7 +14,7 @@ SHARED = Path(__file__).parents[2] / "shared"
 
 def pytest_collection_modifyitems(items):
     """Tests over DDS mostly wait, so they go first and the rest use the processor meanwhile."""
-    over_dds = Path(__file__).parent / "dds"
+    over_dds = Path(__file__).parent / "g1" / "dds"
     items.sort(key=lambda item: over_dds not in item.path.parents)
 
 

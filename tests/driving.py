@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import g1bt
 from g1bt.engine.engine import Engine
-from g1bt.runs.launch import simulate
-from g1bt.runs.session import Session
+from g1bt.runtime.launch import simulate
+from g1bt.runtime.session import Session
 
 ROOT = Path(__file__).parents[1]
 SITE = """\

@@ -11,11 +11,11 @@ from PIL import Image
 
 import g1bt
 from g1bt.cli.main import COMMANDS, main
-from g1bt.dds.client.profile_file import ProfileFile
-from g1bt.lab.settings import load_lab
+from g1bt.g1.dds.client.profile_file import ProfileFile
 from g1bt.maps.plans.plan_file import load_floorplan
 from g1bt.mission.reference import reference_page
 from g1bt.mission.schema import mission_schema
+from g1bt.runtime.lab.settings import load_lab
 from g1bt.steps.registry import load_steps
 from g1bt.syntax.reading import read_model
 from tests.driving import ROOT, drive_mission, write

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from g1bt.cli.missions import add_lab_argument, add_mission_arguments, find_mission, missions_in, overrides_from
-from g1bt.errors import BadInput
+from g1bt.common.errors import BadInput
 from g1bt.mission.checks.itinerary import Estimate, Itinerary
 from g1bt.mission.load import load_mission
 from g1bt.mission.model import Mission
@@ -52,7 +52,7 @@ def _check(name: str, args: argparse.Namespace) -> tuple[Mission | None, list[Pr
     try:
         path = Path(name) if Path(name).is_dir() else find_mission(name)
         if path.resolve() == (args.lab or Path("config/lab.yaml")).resolve():
-            from g1bt.lab.settings import load_lab
+            from g1bt.runtime.lab.settings import load_lab
 
             load_lab(path)
             return None, []
@@ -68,8 +68,8 @@ def _lacking(mission: Mission, path: Path | None) -> list[Problem]:
     """Only warnings, since the simulator needs neither voices nor endpoints; and none where there is no lab."""
     if not (mission.needs.sound or any(step.model.verb == "send" for step in mission.statements())):
         return []
-    from g1bt.lab.settings import load_lab
-    from g1bt.lab.wants import missing_from
+    from g1bt.runtime.lab.requirements import missing_from
+    from g1bt.runtime.lab.settings import load_lab
 
     return missing_from(lab, mission, "warning") if (lab := load_lab(path)) else []
 

@@ -2,9 +2,9 @@
 
 import argparse
 
-from g1bt.dds.client.locating import resolve_profile
-from g1bt.dds.client.profile import Profile
-from g1bt.errors import BadInput
+from g1bt.common.errors import BadInput
+from g1bt.g1.dds.client.locating import resolve_profile
+from g1bt.g1.dds.client.profile import Profile
 
 
 def add_robot_arguments(parser: argparse.ArgumentParser) -> None:

@@ -5,10 +5,10 @@ import sys
 from collections.abc import Iterator
 
 from g1bt.cli.connection import add_robot_arguments, profile_from
-from g1bt.dds.doctor.diagnosis import Finding, the_robot, this_computer
-from g1bt.dds.doctor.fixing import switch_on, switched_off
-from g1bt.dds.doctor.probe import probe
-from g1bt.errors import RobotUnavailable
+from g1bt.common.errors import RobotUnavailable
+from g1bt.g1.dds.doctor.diagnosis import Finding, the_robot, this_computer
+from g1bt.g1.dds.doctor.fixing import switch_on, switched_off
+from g1bt.g1.dds.doctor.probe import probe
 from g1bt.syntax.wording import plural, printable
 
 _SUBJECT_WIDTH = 30

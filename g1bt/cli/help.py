@@ -3,7 +3,7 @@
 import argparse
 
 from g1bt.cli.missions import add_behaviours_argument
-from g1bt.errors import BadInput
+from g1bt.common.errors import BadInput
 from g1bt.mission.reference import help_on, help_topics, list_of_steps
 from g1bt.mission.verb_hints import hint_for
 from g1bt.steps.registry import load_steps

@@ -4,7 +4,7 @@ import argparse
 import sys
 from pathlib import Path
 
-from g1bt.errors import BadInput
+from g1bt.common.errors import BadInput
 from g1bt.maps.imports.files import import_files
 from g1bt.syntax.text import print_utf8, write_atomically
 from g1bt.syntax.wording import plural, printable

@@ -16,7 +16,7 @@ import sys
 from collections.abc import Sequence
 from types import ModuleType
 
-from g1bt.errors import BadInput, G1btError
+from g1bt.common.errors import BadInput, G1btError
 from g1bt.syntax.text import discard
 from g1bt.syntax.wording import printable
 

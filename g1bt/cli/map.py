@@ -5,7 +5,7 @@ import math
 import sys
 from pathlib import Path
 
-from g1bt.errors import BadInput
+from g1bt.common.errors import BadInput
 from g1bt.maps.site import Site
 from g1bt.syntax.units import quantity
 from g1bt.syntax.wording import plural, printable

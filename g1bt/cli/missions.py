@@ -3,7 +3,7 @@
 import argparse
 from pathlib import Path
 
-from g1bt.errors import BadInput
+from g1bt.common.errors import BadInput
 from g1bt.mission.load import load_mission
 from g1bt.mission.model import Mission
 from g1bt.syntax.wording import closest, listing, quote

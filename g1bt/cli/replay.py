@@ -4,10 +4,10 @@ import argparse
 from pathlib import Path
 
 from g1bt.cli.missions import add_mission_arguments, find_mission, overrides_from
-from g1bt.errors import BadInput
+from g1bt.common.errors import BadInput
 from g1bt.mission.load import load_mission
-from g1bt.runs.records.record import Record
-from g1bt.runs.records.replay import recorded_mission, replay
+from g1bt.runtime.records.record import Record
+from g1bt.runtime.records.replay import recorded_mission, replay
 from g1bt.syntax.wording import clock, plural, printable
 
 

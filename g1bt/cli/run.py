@@ -13,15 +13,15 @@ from g1bt.cli.connection import add_robot_arguments, profile_from, refuse_stray_
 from g1bt.cli.missions import add_lab_argument, add_mission_arguments, find_mission, open_mission, overrides_from
 from g1bt.cli.scenarios import attach_scenario, open_scenario, tell_verdict
 from g1bt.cli.view import LOOPBACK, host, port, speed
+from g1bt.common.errors import BadInput, RobotUnavailable
 from g1bt.engine.checkpoint import Resumption
-from g1bt.errors import BadInput, RobotUnavailable
-from g1bt.lab.settings import load_lab
 from g1bt.mission.load import load_mission
 from g1bt.mission.model import Mission
 from g1bt.robot.link import Command
-from g1bt.runs.debugging import nodes_at
-from g1bt.runs.launch import Launch, fresh_seed, launch, require_steps
-from g1bt.runs.result import Result, as_json, never_started
+from g1bt.runtime.debugging import nodes_at
+from g1bt.runtime.lab.settings import load_lab
+from g1bt.runtime.launch import Launch, fresh_seed, launch, require_steps
+from g1bt.runtime.result import Result, as_json, never_started
 from g1bt.syntax.text import discard
 from g1bt.syntax.wording import printable, quote, suggest
 from g1bt.viewer.pace import Pace
@@ -164,8 +164,8 @@ def _open(args: argparse.Namespace) -> tuple[Mission, Resumption | None]:
         if args.mission is None:
             raise BadInput("name a mission, as in: g1bt run patrol.yaml")
         return open_mission(args), None
-    from g1bt.runs.records.record import Record
-    from g1bt.runs.records.resume import mission_path, resume
+    from g1bt.runtime.records.record import Record
+    from g1bt.runtime.records.resume import mission_path, resume
 
     record = Record(args.resume)
     path = find_mission(args.mission) if args.mission else mission_path(record)

@@ -5,8 +5,8 @@ from typing import TextIO
 
 from g1bt.cli.missions import find_mission, overrides_from
 from g1bt.mission.model import Mission
-from g1bt.runs.launch import Launch
-from g1bt.runs.result import Result
+from g1bt.runtime.launch import Launch
+from g1bt.runtime.result import Result
 from g1bt.syntax.text import discard
 from g1bt.syntax.wording import printable
 from g1bt.testing.scenarios.scenario import Scenario, load_scenario

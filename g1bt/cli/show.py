@@ -4,8 +4,8 @@ import argparse
 from pathlib import Path
 
 from g1bt.cli.missions import add_mission_arguments, open_mission
-from g1bt.errors import BadInput
-from g1bt.geometry import Place
+from g1bt.common.errors import BadInput
+from g1bt.common.geometry import Place
 from g1bt.mission.checks.itinerary import Itinerary
 from g1bt.mission.load import SiteMistake
 from g1bt.syntax.problems import Problems

@@ -6,13 +6,13 @@ from pathlib import Path
 
 from g1bt.cli.missions import add_mission_arguments, open_mission
 from g1bt.cli.scenarios import open_scenario
-from g1bt.dds.client.binding import open_bus
-from g1bt.dds.client.locating import resolve_profile
-from g1bt.dds.server import EVERYTHING, Server, is_served
-from g1bt.errors import BadInput
+from g1bt.common.errors import BadInput
+from g1bt.g1.dds.client.binding import open_bus
+from g1bt.g1.dds.client.locating import resolve_profile
+from g1bt.g1.dds.server import EVERYTHING, Server, is_served
+from g1bt.g1.sim.robot import SimulatedRobot
+from g1bt.g1.sim.setup import Simulation
 from g1bt.robot.link import Request
-from g1bt.sim.robot import SimulatedRobot
-from g1bt.sim.setup import Simulation
 from g1bt.syntax.wording import clock, printable
 from g1bt.testing.scenarios.scenario_run import stage
 

@@ -5,8 +5,8 @@ import signal
 import sys
 
 from g1bt.cli.connection import add_robot_arguments, profile_from
-from g1bt.dds.stopping import stop_from_outside
-from g1bt.errors import STOP_UNCONFIRMED_EXIT
+from g1bt.common.errors import STOP_UNCONFIRMED_EXIT
+from g1bt.g1.dds.stopping import stop_from_outside
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

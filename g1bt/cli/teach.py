@@ -5,12 +5,12 @@ from contextlib import closing
 from pathlib import Path, PurePosixPath
 
 from g1bt.cli.connection import add_robot_arguments, profile_from, refuse_stray_robot_flags
-from g1bt.errors import BadInput, RobotUnavailable
-from g1bt.geometry import Place
+from g1bt.common.errors import BadInput, RobotUnavailable
+from g1bt.common.geometry import Place
+from g1bt.g1.sim.link import SimLink
+from g1bt.g1.sim.robot import SimulatedRobot
 from g1bt.robot.link import Link
-from g1bt.sim.link import SimLink
-from g1bt.sim.robot import SimulatedRobot
-from g1bt.steps.verbs.slam import check_address
+from g1bt.steps.builtin.slam import check_address
 from g1bt.syntax.wording import plural, printable, quote
 from g1bt.teach.console import Console, find_spot
 from g1bt.teach.place_finder import PlaceFinder
@@ -83,7 +83,7 @@ def _open(args: argparse.Namespace, site_file: SiteFile, guess: Place) -> Link:
         robot = SimulatedRobot(contents.simulation(), contents.site, start=guess.pose)
         _say(f"Teaching {args.file} in the simulator (no robot is used)")
         return SimLink(robot)
-    from g1bt.dds.connect import connect
+    from g1bt.g1.dds.connect import connect
 
     profile = profile_from(args)
     _say(f"Teaching {args.file} on the robot on {profile}")

@@ -8,8 +8,8 @@ from pathlib import Path
 from g1bt.cli.batches import add_jobs_argument, with_progress
 from g1bt.cli.gradebook import Rows, rows_of, score, write_feedback, write_marks
 from g1bt.cli.missions import add_behaviours_argument
-from g1bt.errors import BadInput
-from g1bt.runs.launch import require_steps
+from g1bt.common.errors import BadInput
+from g1bt.runtime.launch import require_steps
 from g1bt.syntax.wording import listing, plural, printable
 from g1bt.testing.scenarios.folders import find_scenarios
 from g1bt.testing.scenarios.junit import junit_xml

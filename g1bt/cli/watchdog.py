@@ -7,7 +7,7 @@ import sys
 import time
 
 from g1bt.cli.connection import add_robot_arguments, profile_from
-from g1bt.dds.watchdog.standby import Watchdog
+from g1bt.g1.dds.watchdog.standby import Watchdog
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

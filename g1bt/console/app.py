@@ -8,6 +8,7 @@ import segno
 from fastapi import FastAPI, Request, Response
 from fastapi.exceptions import RequestValidationError
 
+from g1bt.common.errors import BadInput
 from g1bt.console.dispatcher import Dispatcher
 from g1bt.console.refusals import Mistake, Refusal
 from g1bt.console.routes.editing import editing_routes
@@ -15,8 +16,7 @@ from g1bt.console.routes.roles import routers
 from g1bt.console.routes.running import running_routes
 from g1bt.console.routes.watching import watching_routes
 from g1bt.console.schedules import Schedules
-from g1bt.errors import BadInput
-from g1bt.runs.records.feed import Entry
+from g1bt.runtime.records.feed import Entry
 from g1bt.viewer.web.document import component, digest, script_of
 from g1bt.viewer.web.server import Json, page_app
 

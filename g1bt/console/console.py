@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import NamedTuple
 from urllib.parse import quote
 
+from g1bt.common.errors import BadInput
 from g1bt.console.app import console_app
 from g1bt.console.dispatcher import Dispatcher
 from g1bt.console.files.catalogue import Catalogue
@@ -14,10 +15,9 @@ from g1bt.console.history import History
 from g1bt.console.job import Setup
 from g1bt.console.routes.roles import GUEST, OPERATOR
 from g1bt.console.schedules import Schedules
-from g1bt.dds.client.interfaces import interfaces
-from g1bt.dds.client.profile import on_robot_subnet
-from g1bt.errors import BadInput
-from g1bt.lab.settings import load_lab
+from g1bt.g1.dds.client.interfaces import interfaces
+from g1bt.g1.dds.client.profile import on_robot_subnet
+from g1bt.runtime.lab.settings import load_lab
 from g1bt.syntax.text import MOST_BYTES
 from g1bt.viewer.web.gate import Access
 from g1bt.viewer.web.server import PageServer, new_token

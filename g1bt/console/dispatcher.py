@@ -9,19 +9,19 @@ from functools import partial
 from itertools import count
 from pathlib import Path
 
+from g1bt.common.errors import BadInput
+from g1bt.common.geometry import Pose
 from g1bt.console.files.catalogue import Catalogue, Listed
 from g1bt.console.history import History
 from g1bt.console.job import Job, Setup, Standing, going_to
 from g1bt.console.lookout import Condition, Lookout, battery_reasons
 from g1bt.console.refusals import Conflict, Mistake, NotFound
 from g1bt.console.run import Run
-from g1bt.errors import BadInput
-from g1bt.geometry import Pose
-from g1bt.runs.records.feed import SIMULATOR, Entry
-from g1bt.runs.records.journal import record_name
-from g1bt.runs.records.record import Record
-from g1bt.runs.records.resume import resume
-from g1bt.steps.verbs.slam import InitPose
+from g1bt.runtime.records.feed import SIMULATOR, Entry
+from g1bt.runtime.records.journal import record_name
+from g1bt.runtime.records.record import Record
+from g1bt.runtime.records.resume import resume
+from g1bt.steps.builtin.slam import InitPose
 from g1bt.syntax.wording import quote
 
 _LONGEST_QUEUE = 50

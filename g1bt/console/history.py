@@ -9,11 +9,11 @@ import time
 from contextlib import suppress
 from pathlib import Path, PureWindowsPath
 
+from g1bt.common.errors import BadInput
 from g1bt.console.refusals import NotFound
-from g1bt.errors import BadInput
-from g1bt.runs.records.feed import Entry
-from g1bt.runs.records.record import Record
-from g1bt.runs.records.recorder import GZIP_SUFFIX, SUFFIX, beside
+from g1bt.runtime.records.feed import Entry
+from g1bt.runtime.records.record import Record
+from g1bt.runtime.records.recorder import GZIP_SUFFIX, SUFFIX, beside
 from g1bt.syntax.text import write_atomically
 from g1bt.syntax.wording import quote
 

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import yaml
 
-from g1bt.dds.client.profile import Profile
-from g1bt.geometry import Pose
+from g1bt.common.geometry import Pose
+from g1bt.g1.dds.client.profile import Profile
 
 
 class Standing(NamedTuple):

@@ -4,16 +4,18 @@ import threading
 from contextlib import closing
 from typing import NamedTuple
 
-from g1bt.dds.client.profile import Profile
-from g1bt.errors import G1btError
-from g1bt.geometry import Pose
+from g1bt.common.errors import G1btError
+from g1bt.common.geometry import Pose
+from g1bt.g1.dds.client.profile import Profile
+from g1bt.g1.protocol.gaits import GET_GAIT, gait_in, why_it_cannot_walk
+from g1bt.g1.protocol.motors import faults_in
+from g1bt.g1.protocol.services import SPORT
+from g1bt.g1.sensing.decoder import Decoder
+from g1bt.g1.sensing.state import RobotState
 from g1bt.mission.model import Safety
-from g1bt.robot.calls import Call, Calls
-from g1bt.robot.gaits import GET_GAIT, gait_in, why_it_cannot_walk
-from g1bt.robot.link import SPORT, Cloud, Command, Link, Reply
-from g1bt.robot.motors import faults_in
-from g1bt.robot.sensing.intake import Intake
-from g1bt.robot.sensing.state import RobotState
+from g1bt.robot.link import Command, Link, Reply
+from g1bt.robot.readings import Cloud
+from g1bt.robot.rpc import Call, RpcClient
 
 _ASK_EVERY = 2.0
 _LIMITS = Safety.model_construct()
@@ -42,7 +44,7 @@ class Lookout:
         self._thread.join(3 * _ASK_EVERY)
 
     def _work(self) -> None:
-        from g1bt.dds.connect import connect
+        from g1bt.g1.dds.connect import connect
 
         while not self._closing.is_set():
             try:
@@ -54,7 +56,7 @@ class Lookout:
                 self._closing.wait(_ASK_EVERY)
 
     def _watch(self, link: Link) -> None:
-        state, intake, calls = RobotState(), Intake(), Calls()
+        state, intake, calls = RobotState(), Decoder(), RpcClient()
         asked: Call | None = None
         gait = None
         while not self._closing.is_set():

@@ -13,11 +13,11 @@ from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
 
+from g1bt.common.geometry import Pose
 from g1bt.console.job import Job, Setup, Standing
 from g1bt.console.refusals import Conflict, Mistake
-from g1bt.geometry import Pose
-from g1bt.runs.records.feed import Entry
-from g1bt.runs.result import as_json, never_started
+from g1bt.runtime.records.feed import Entry
+from g1bt.runtime.result import as_json, never_started
 from g1bt.steps.questions import Question
 from g1bt.syntax.wording import listing, quote
 from g1bt.viewer.web.news import News

@@ -18,20 +18,20 @@ from dataclasses import replace
 from pathlib import Path
 from typing import BinaryIO
 
+from g1bt.common.errors import G1btError
+from g1bt.common.geometry import Place
 from g1bt.console.job import Job, Setup, Standing
 from g1bt.engine.engine import Input
-from g1bt.errors import G1btError
-from g1bt.geometry import Place
-from g1bt.lab.settings import load_lab
+from g1bt.g1.sim.link import SimLink
 from g1bt.mission.load import load_mission
 from g1bt.robot.link import Command
-from g1bt.runs.launch import Launch, fresh_seed, launch
-from g1bt.runs.records.feed import Entry
-from g1bt.runs.records.record import Record
-from g1bt.runs.records.resume import resume
-from g1bt.runs.result import Result, as_json, never_started
-from g1bt.runs.session import Session
-from g1bt.sim.link import SimLink
+from g1bt.runtime.lab.settings import load_lab
+from g1bt.runtime.launch import Launch, fresh_seed, launch
+from g1bt.runtime.records.feed import Entry
+from g1bt.runtime.records.record import Record
+from g1bt.runtime.records.resume import resume
+from g1bt.runtime.result import Result, as_json, never_started
+from g1bt.runtime.session import Session
 from g1bt.syntax.reach import confined
 from g1bt.viewer.pace import Pace
 from g1bt.viewer.pictures.plan import site_json

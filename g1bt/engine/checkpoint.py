@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from g1bt.geometry import Place
+from g1bt.common.geometry import Place
 from g1bt.mission.model import Mission
 from g1bt.robot.sensing.localisation import Localisation
+from g1bt.steps.builtin.slam import RESUME, init_pose_at
 from g1bt.steps.declaration import Statement
-from g1bt.steps.verbs.slam import RESUME, init_pose_at
 
 
 class Checkpoint(NamedTuple):

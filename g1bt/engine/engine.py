@@ -3,33 +3,33 @@
 from collections.abc import Iterable
 from typing import Literal, NamedTuple
 
+from g1bt.common.geometry import Pose
 from g1bt.engine.checkpoint import Checkpoint, Resumption, relocalisation, why_not_resume
 from g1bt.engine.limits import Limits
+from g1bt.engine.monitors import LinkMonitor, SignalMonitor
 from g1bt.engine.operator import Operator
 from g1bt.engine.outcome import Outcome
-from g1bt.engine.program import Program
-from g1bt.engine.readiness import Readiness
-from g1bt.engine.suspension import Outage, Staleness
-from g1bt.geometry import Pose
+from g1bt.engine.preflight import Preflight
+from g1bt.engine.scheduler import TreeScheduler
+from g1bt.g1.control.stop_sequence import StopReport
 from g1bt.mission.model import Mission
-from g1bt.robot.link import Command, LowState, Outgoing, Reply
-from g1bt.robot.motion.brake import StopReport
-from g1bt.robot.motion.walk import RouteFound, RouteWanted
-from g1bt.robot.sensing.intake import Reading
+from g1bt.navigation.request import RouteRequest, RouteResult
+from g1bt.robot.link import Command, Outgoing, Reply
+from g1bt.robot.readings import LowState, Reading
 from g1bt.steps.context import Context, Event
 from g1bt.steps.jobs import JobDone, JobWanted
 from g1bt.steps.registry import blame
 
-Input = Reading | Reply | Command | RouteFound | JobDone
+Input = Reading | Reply | Command | RouteResult | JobDone
 
-_NO_READINGS = frozenset({Reply, Command, RouteFound, JobDone})
+_NO_READINGS = frozenset({Reply, Command, RouteResult, JobDone})
 _GAP_CHECK_PERIOD = 1.0
 _WAIT_FOR_ARMS = 6.0
 
 
 class Output(NamedTuple):
     outgoing: list[Outgoing]
-    routes: list[RouteWanted]
+    routes: list[RouteRequest]
     events: list[Event]
     jobs: list[JobWanted]
 
@@ -45,16 +45,16 @@ class Engine:
         self.context = context = Context(mission.settings, dict(mission.variables), ask_before_moving=ask_before_moving)
         self.state, self.navigator = context.state, context.navigator
         context.seed = seed
-        self.program = Program(mission, context)
+        self.program = TreeScheduler(mission, context)
         self.operator = Operator(context, mission.safety.pause_button)
         self._limits = Limits(mission.safety, mission.site.zones, self.state)
-        self._readiness = Readiness(mission, context)
+        self._readiness = Preflight(mission, context)
         self.phase: Literal["looking", "running", "stopping", "ended"] = "looking"
         self.outcome: Outcome | None = None
         self.stop: StopReport | None = None
         self._first_tick: float | None = None
-        self._outage = Outage(mission.safety, context)
-        self._staleness = Staleness(mission.safety, self._readiness, context)
+        self._outage = LinkMonitor(mission.safety, context)
+        self._staleness = SignalMonitor(mission.safety, self._readiness, context)
         self._gaps_checked_at = self._stopping_since = 0.0
         if resume is not None:
             self.program.restore(resume.checkpoint, after_failure=resume.after_failure)
@@ -70,14 +70,14 @@ class Engine:
         for message in inputs:
             kind = type(message)
             if kind not in _NO_READINGS:
-                state.take(message)  # type: ignore[arg-type]
+                state.take(message)
                 if type(message) is LowState:
                     self.operator.watch_remote(message.buttons)
             elif type(message) is Reply:
                 context.calls.take(message)
             elif type(message) is Command:
                 self._command(message)
-            elif type(message) is RouteFound:
+            elif type(message) is RouteResult:
                 navigator.take(message)
             elif type(message) is JobDone:
                 context.jobs.take(message)

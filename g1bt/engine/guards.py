@@ -7,16 +7,16 @@ from typing import Any
 
 from py_trees.common import Status
 
-from g1bt.engine.homing import give_up, walks_back
+from g1bt.common.state_machine import StateMachine
+from g1bt.engine.guard_retries import GuardRetries
 from g1bt.engine.outcome import Outcome, failed
-from g1bt.engine.setbacks import Setbacks
+from g1bt.engine.return_to_place import give_up, walks_back
 from g1bt.engine.tree import compile_tree
 from g1bt.mission.model import Guard
-from g1bt.robot.state_machine import StateMachine
 from g1bt.steps.action import FAILURE, RUNNING, Action
-from g1bt.steps.context import Context, Event, Layer
-from g1bt.steps.station import read_station
-from g1bt.steps.verbs.slam import InitPose
+from g1bt.steps.builtin.slam import InitPose
+from g1bt.steps.context import Context, Event, TreeScope
+from g1bt.steps.return_point import read_station
 from g1bt.syntax.expressions.compiler import Expression
 from g1bt.syntax.expressions.operations import Unavailable, Unevaluable
 
@@ -70,7 +70,7 @@ Active = Postponed | Doing | Waiting
 WatchState = Armed | Active | Retired
 
 
-class Watch(StateMachine[WatchState]):
+class GuardRunner(StateMachine[WatchState]):
     """One guard, while a mission runs."""
 
     TABLE = (
@@ -86,13 +86,13 @@ class Watch(StateMachine[WatchState]):
     )
 
     def __init__(self, guard: Guard, rank: int, context: Context) -> None:
-        self.guard, self.rule, self.layer, self._context = guard, guard.rule, Layer(rank), context
+        self.guard, self.rule, self.layer, self._context = guard, guard.rule, TreeScope(rank), context
         self.tree: Action[Any] | None = compile_tree(guard.do, context, self.layer) if guard.do else None
         self.state = Watching()
         self._on_obstacles = guard.rule.then == "resume" and not guard.rule.when.signals.isdisjoint(_WAY_CLEAR)
         do = guard.do
         self._needs_a_pose = do is not None and do.may_walk and all(step.model is not InitPose for step in do.walk())
-        self._setbacks = Setbacks()
+        self._setbacks = GuardRetries()
         self._aside = 0.0  # the time since it fired in which its clock has stood
 
     @property
@@ -284,7 +284,7 @@ class BrokenGuard(Exception):
         self.outcome = outcome
 
 
-def in_charge(watches: Sequence[Watch]) -> Watch | None:
+def in_charge(watches: Sequence[GuardRunner]) -> GuardRunner | None:
     """Fires what is due, and gives the earliest guard that is active. Later ones keep their debounce, and wait."""
     first = None
     for watch in watches:

@@ -3,11 +3,11 @@
 import math
 from collections.abc import Mapping
 
-from g1bt.geometry import Zone, coordinates
-from g1bt.maps.routing.trespass import DEPTH_AT_REST, DEPTH_WHILE_WALKING, KeepOuts
+from g1bt.common.geometry import Zone, coordinates
+from g1bt.g1.protocol.motors import faults_in, joint
+from g1bt.g1.sensing.state import OUTAGE, RobotState
+from g1bt.maps.routing.keep_out import DEPTH_AT_REST, DEPTH_WHILE_WALKING, KeepOuts
 from g1bt.mission.model import Safety
-from g1bt.robot.motors import faults_in, joint
-from g1bt.robot.sensing.state import OUTAGE, RobotState
 
 # How long a reading must stay bad. One stray message, a stumble or a dip under load is no reason to stop.
 _TILT_FOR = 0.2

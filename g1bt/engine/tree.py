@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 from g1bt.mission.model import Mission
 from g1bt.steps.action import Action
-from g1bt.steps.context import Context, Layer
+from g1bt.steps.context import Context, TreeScope
 from g1bt.steps.declaration import Statement
 from g1bt.syntax.problems import Position
 
@@ -18,7 +18,7 @@ class Outlined(NamedTuple):
     line: int
 
 
-def compile_tree(statement: Statement, context: Context, layer: Layer) -> Action[Any]:
+def compile_tree(statement: Statement, context: Context, layer: TreeScope) -> Action[Any]:
     children = [compile_tree(child, context, layer) for child in statement.children]
     action: Action[Any] = statement.declaration.action(statement, context, layer, children)
     return action

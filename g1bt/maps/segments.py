@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from itertools import pairwise
 from typing import NamedTuple
 
-from g1bt.geometry import Point, distance_to_segment
+from g1bt.common.geometry import Point, distance_to_segment
 
 Segment = tuple[Point, Point]
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from itertools import pairwise
 from pathlib import Path
 
-from g1bt.geometry import Place, Zone
+from g1bt.common.geometry import Place, Zone
 from g1bt.maps.plans.floorplan import FloorPlan
 from g1bt.maps.segments import Segment
 

@@ -7,7 +7,9 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, TypeVar
 
-from g1bt.geometry import Place
+from g1bt.common.geometry import Place
+from g1bt.g1.protocol.services import VOICE
+from g1bt.g1.sim.setup import Simulation
 from g1bt.maps.site import Site
 from g1bt.mission.checks.flow import check_flow, check_leaving, check_localising
 from g1bt.mission.checks.geography import check_geography
@@ -20,17 +22,16 @@ from g1bt.mission.params import assigned_names, read_params
 from g1bt.mission.routines import Routine, check_expansion, read_routines
 from g1bt.mission.site import read_site
 from g1bt.mission.statements import StatementReader
-from g1bt.robot.link import VOICE, Needs
-from g1bt.robot.motion.walk import HEADING_TOLERANCE
-from g1bt.sim.setup import Simulation
+from g1bt.navigation.request import HEADING_TOLERANCE
+from g1bt.robot.link import RequiredInterfaces
+from g1bt.steps.builtin.asking import Ask
+from g1bt.steps.builtin.gestures import Gesture, Hand
+from g1bt.steps.builtin.slam import StartMapping, check_address
+from g1bt.steps.builtin.sounds import Play, check_language
+from g1bt.steps.builtin.walking import Walking
 from g1bt.steps.context import Settings
 from g1bt.steps.declaration import Statement
 from g1bt.steps.registry import Behaviours, Registry, load_steps
-from g1bt.steps.verbs.asking import Ask
-from g1bt.steps.verbs.gestures import Gesture, Hand
-from g1bt.steps.verbs.slam import StartMapping, check_address
-from g1bt.steps.verbs.sounds import Play, check_language
-from g1bt.steps.verbs.walking import Walking
 from g1bt.syntax.document import Table, position
 from g1bt.syntax.fields import Model, as_text
 from g1bt.syntax.problems import MissionError, Position, Problem, Problems
@@ -196,7 +197,7 @@ class _Loader:
             steps=steps,
             final=final,
             signals=signals,
-            needs=Needs(services, hands, StartMapping in models, sound, taught),
+            needs=RequiredInterfaces(services, hands, StartMapping in models, sound, taught),
         )
 
     def _section(self, model: type[M], key: str, scope: Scope) -> M:

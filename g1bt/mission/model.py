@@ -7,9 +7,10 @@ from typing import Annotated, Any, Literal, NamedTuple
 
 from pydantic import AfterValidator, Field
 
+from g1bt.g1.sim.setup import Simulation
 from g1bt.maps.site import DEFAULT_CLEARANCE, Site
-from g1bt.robot.link import BUTTONS, Needs
-from g1bt.sim.setup import Simulation
+from g1bt.robot.link import RequiredInterfaces
+from g1bt.robot.readings import BUTTONS
 from g1bt.steps.context import Settings
 from g1bt.steps.declaration import Statement, Steps
 from g1bt.steps.registry import Behaviours
@@ -99,7 +100,7 @@ class Mission:
     steps: Statement
     final: Statement | None
     signals: frozenset[str]
-    needs: Needs
+    needs: RequiredInterfaces
     from_python: bool = False
 
     def statements(self) -> Iterator[Statement]:

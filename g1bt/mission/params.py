@@ -4,7 +4,7 @@ import json
 from collections.abc import Mapping
 from typing import Any
 
-from g1bt.steps.verbs.asking import USUAL_VARIABLE
+from g1bt.steps.builtin.asking import USUAL_VARIABLE
 from g1bt.syntax.document import Scalar, Table, is_empty, parse, scalar, walk
 from g1bt.syntax.problems import Position, Source
 from g1bt.syntax.scope import Name, Scope, check_variable_name, kind_of, variable_slot

@@ -13,9 +13,9 @@ from g1bt.mission.files import KEYS
 from g1bt.mission.model import GuardRule, Safety
 from g1bt.mission.schema import Schema, description_of, example_of
 from g1bt.mission.site import ZoneRule
+from g1bt.steps.builtin.modifiers import MODIFIERS
 from g1bt.steps.declaration import Step
 from g1bt.steps.registry import Registry
-from g1bt.steps.verbs.modifiers import MODIFIERS
 from g1bt.syntax.fields import as_text
 from g1bt.syntax.signal_names import SIGNALS
 

@@ -11,8 +11,8 @@ from typing import Any, NamedTuple, TypeVar
 
 from pydantic import Field, model_validator
 
-from g1bt.errors import BadInput
-from g1bt.geometry import Place, Zone, edges
+from g1bt.common.errors import BadInput
+from g1bt.common.geometry import Place, Zone, edges
 from g1bt.maps.plans.plan_file import load_floorplan, load_mask
 from g1bt.maps.segments import cross
 from g1bt.maps.site import Site

@@ -8,10 +8,10 @@ from g1bt.mission.routines import DEEPEST_STEP, Routine, too_deep
 from g1bt.mission.speech_hints import check_speech
 from g1bt.mission.step_parts import layout_of, take_apart
 from g1bt.steps.action import Action
+from g1bt.steps.builtin.control import Call, Group, Sequence
+from g1bt.steps.builtin.modifiers import MODIFIERS
 from g1bt.steps.declaration import Declaration, Statement, Step
 from g1bt.steps.registry import Registry, blame
-from g1bt.steps.verbs.control import Call, Group, Sequence
-from g1bt.steps.verbs.modifiers import MODIFIERS
 from g1bt.syntax.document import Items, Table, is_empty, position
 from g1bt.syntax.fields import as_text
 from g1bt.syntax.problems import MissionError, Position, Problems

@@ -5,9 +5,9 @@ from functools import cache
 from typing import Any, NamedTuple
 
 from g1bt.mission.verb_hints import hint_for
+from g1bt.steps.builtin.modifiers import MODIFIERS
 from g1bt.steps.declaration import Declaration, Nested, Step
 from g1bt.steps.registry import Registry
-from g1bt.steps.verbs.modifiers import MODIFIERS
 from g1bt.syntax.document import Scalar, Table, is_empty, position
 from g1bt.syntax.fields import Verbatim
 from g1bt.syntax.problems import Problems

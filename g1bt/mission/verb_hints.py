@@ -3,7 +3,7 @@
 from collections.abc import Collection
 from typing import NamedTuple
 
-from g1bt.steps.verbs.gestures import GESTURES
+from g1bt.steps.builtin.gestures import GESTURES
 from g1bt.syntax.wording import closest, meant_by, quote
 
 # Words of other languages, robots and behaviour-tree libraries, by the step that does the same.

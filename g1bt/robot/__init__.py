@@ -1,1 +1,1 @@
-"""The robot's protocol, its state and the navigator. No I/O and no clock."""
+"""What g1bt needs of any robot: its readings, its state and the interfaces that command it. No vendor, no I/O."""

@@ -3,25 +3,11 @@
 Links round floats to four decimals, which keeps records small, and never deliver one that is not finite.
 """
 
-from typing import Literal, NamedTuple, Protocol
+from typing import Any, Literal, NamedTuple, Protocol
+
+from g1bt.robot.readings import Side
 
 POLL_PERIOD = 0.05
-
-SLAM = "slam_operate"
-SPORT = "sport"
-VOICE = "voice"
-ARM = "arm"
-CAMERA = "videohub"
-ROBOT_STATE = "robot_state"
-
-# Two of the programs that robot_state lists. The vendor's app calls them services too.
-LIDAR_PROGRAM = "lidar_driver"
-SLAM_PROGRAM = "unitree_slam"
-
-# In the order of their bits in bytes 2 and 3 of LowState_.wireless_remote.
-BUTTONS = ("R1", "L1", "Start", "Select", "R2", "L2", "F1", "F2", "A", "B", "X", "Y", "Up", "Right", "Down", "Left")
-
-Side = Literal["left", "right"]
 
 
 class Request(NamedTuple):
@@ -48,71 +34,6 @@ class Reply(NamedTuple):
     binary: bytes = b""
 
 
-class SlamText(NamedTuple):
-    """JSON, or whatever else came, from rt/slam_info or (`key`) rt/slam_key_info."""
-
-    text: str
-    key: bool = False
-
-
-class AudioText(NamedTuple):
-    """JSON, or whatever else came, from rt/audio_msg."""
-
-    text: str
-
-
-class Odometry(NamedTuple):
-    """The state estimator's pose, in a frame of its own."""
-
-    x: float
-    y: float
-    yaw: float
-
-
-class LowState(NamedTuple):
-    quaternion: tuple[float, ...]  # of the pelvis: w, x, y, z
-    legs: tuple[float, ...]  # joints 0 to 11; empty while mode_pr is not 0, when the ankles mean something else
-    casing_temp: int  # of the hottest motor, °C
-    winding_temp: int
-    faulty_motor: int  # the first of `motor_states`, or -1
-    buttons: int  # bit i is BUTTONS[i]
-    mode_machine: int = 0  # the model: see motors.py
-    motor_states: tuple[tuple[int, int], ...] = ()  # the slot and the motorstate of each joint for which that is not 0
-    hottest_motor: int = -1
-
-
-class Battery(NamedTuple):
-    percent: float
-    volts: float
-    temp: float
-
-
-class HandState(NamedTuple):
-    side: Side
-    angles: tuple[float, ...]
-    pressures: tuple[float, ...]  # raw counts of every cell; empty on a hand without sensors
-
-
-class Cloud(NamedTuple):
-    """A PointCloud2 with its points still packed."""
-
-    source: Literal["mapping", "global_map"]
-    fields: tuple[tuple[str, int, int], ...]  # name, offset, datatype
-    width: int
-    height: int
-    point_step: int
-    row_step: int
-    big_endian: bool
-    data: bytes
-
-
-class Ignored(NamedTuple):
-    """Something on the network that is not ours to act on. It is only counted."""
-
-    kind: Literal["malformed", "unknown", "foreign"]
-    topic: str
-
-
 class Command(NamedTuple):
     """Input that is not the robot's.
 
@@ -129,10 +50,11 @@ class Command(NamedTuple):
 
 
 Outgoing = Request | HandCommand
-Message = Reply | SlamText | AudioText | Odometry | LowState | Battery | HandState | Cloud | Ignored | Command
+# A Reply, a Command, a reading, or a message of the vendor's that the robot object decodes.
+Message = tuple[Any, ...]
 
 
-class Needs(NamedTuple):
+class RequiredInterfaces(NamedTuple):
     """What to open from the start, beyond slam_operate, sport and the state topics."""
 
     services: frozenset[str] = frozenset()

@@ -8,15 +8,15 @@ from py_trees.behaviour import Behaviour
 from py_trees.common import Status
 from pydantic import ValidationError
 
-from g1bt.geometry import Place, wrap
-from g1bt.robot import protocol
-from g1bt.robot.calls import Call
-from g1bt.robot.link import ARM, SLAM, SPORT
-from g1bt.robot.motion.walk import Walk
-from g1bt.steps.context import Context, Event, Hold, Layer
+from g1bt.common.geometry import Place, wrap
+from g1bt.g1.protocol import slam
+from g1bt.g1.protocol.services import ARM, SLAM, SPORT
+from g1bt.navigation.request import NavRequest
+from g1bt.robot.rpc import Call
+from g1bt.steps.context import Context, Event, Hold, TreeScope
 from g1bt.steps.declaration import Statement, Step
 from g1bt.steps.jobs import NOT_GIVEN, Job
-from g1bt.steps.station import Station
+from g1bt.steps.return_point import ReturnPoint
 from g1bt.syntax.expressions.operations import Unevaluable
 from g1bt.syntax.fields import as_text, parse_pose
 from g1bt.syntax.reading import explain
@@ -33,8 +33,8 @@ S = TypeVar("S", bound=Step)
 
 # Motion has one owner, and a change of gait mode can drop the robot.
 _RESERVED = {
-    *((SLAM, api_id) for api_id in (protocol.GOTO, protocol.PAUSE, protocol.RESUME)),
-    *((service, api_id) for service in (SPORT, "loco") for api_id in (7101, 7102, protocol.SET_VELOCITY)),
+    *((SLAM, api_id) for api_id in (slam.GOTO, slam.PAUSE, slam.RESUME)),
+    *((service, api_id) for service in (SPORT, "loco") for api_id in (7101, 7102, slam.SET_VELOCITY)),
     # These record, rename and delete taught motions.
     *((ARM, api_id) for api_id in range(7109, 7113)),
 }
@@ -55,7 +55,7 @@ class Action(Behaviour, Generic[S]):
     # Its saved state is its time or its tries, which a run that is resumed after a failure gives it afresh.
     _afresh_after_failure: ClassVar[bool] = False
 
-    def __init__(self, statement: Statement, context: Context, layer: Layer, children: list["Action[Any]"]) -> None:
+    def __init__(self, statement: Statement, context: Context, layer: TreeScope, children: list["Action[Any]"]) -> None:
         super().__init__(statement.label)
         self._statement, self._context, self._layer = statement, context, layer
         self.children = list(children)
@@ -65,7 +65,7 @@ class Action(Behaviour, Generic[S]):
         self._active: dict[Action[Any], None] = {}
         self.current_child: Behaviour | None = None  # the one that was ticked last
         self._failure: Failure | None = None
-        self._walk: Walk | None = None
+        self._walk: NavRequest | None = None
         self._read: dict[str, Any] = {}  # the variables and signals in its fields, as they were when it began
 
     def start(self) -> None:
@@ -229,7 +229,7 @@ class Action(Behaviour, Generic[S]):
         settings = self._context.settings
         tolerance, heading = tolerance or settings.tolerance, heading or settings.heading_tolerance
         status = self._go(place, tolerance, blocked_timeout, heading, "place")
-        self._layer.station = Station(place, tolerance, heading) if status is SUCCESS else None
+        self._layer.station = ReturnPoint(place, tolerance, heading) if status is SUCCESS else None
         return status
 
     def _go(self, place: Place, tolerance: float, blocked_timeout: float | None, heading: float, kind: Any) -> Status:
@@ -240,7 +240,7 @@ class Action(Behaviour, Generic[S]):
             if walk is not None:
                 walk.end("replaced")
             patience = self._context.settings.blocked_timeout if blocked_timeout is None else blocked_timeout
-            walk = self._walk = Walk(place, tolerance, patience, kind, heading)
+            walk = self._walk = NavRequest(place, tolerance, patience, kind, heading)
         if not walk.ended:
             self._context.navigator.want(walk)
             return RUNNING

@@ -8,19 +8,19 @@ from typing import Any, Literal, NamedTuple
 
 from py_trees.behaviour import Behaviour
 
-from g1bt.geometry import Zone
-from g1bt.maps.routing.trespass import KeepOuts
-from g1bt.robot.calls import Calls
-from g1bt.robot.motion.arms import Arms
-from g1bt.robot.motion.navigator import Navigator
-from g1bt.robot.motion.walk import HEADING_TOLERANCE, Leg, Walk
-from g1bt.robot.sensing.state import RobotState
-from g1bt.robot.signal_readers import readers
-from g1bt.robot.speaker import Speaker
+from g1bt.common.geometry import Zone
+from g1bt.g1.control.arms import Arms
+from g1bt.g1.control.speaker import Speaker
+from g1bt.g1.sensing.state import RobotState
+from g1bt.maps.routing.keep_out import KeepOuts
+from g1bt.navigation.navigator import Navigator
+from g1bt.navigation.request import HEADING_TOLERANCE, NavRequest, Segment
+from g1bt.navigation.signal_readers import readers
+from g1bt.robot.rpc import RpcClient
 from g1bt.steps.debugger import Debugger
 from g1bt.steps.jobs import Jobs
 from g1bt.steps.questions import Question
-from g1bt.steps.station import Station
+from g1bt.steps.return_point import ReturnPoint
 from g1bt.syntax.expressions.operations import Unavailable
 from g1bt.syntax.fields import as_text
 from g1bt.syntax.signal_names import POSE_SIGNALS, SIGNALS
@@ -45,14 +45,14 @@ class Hold(NamedTuple):
 
 
 @dataclass(eq=False)
-class Layer:
+class TreeScope:
     """The mission, its `finally`, or a guard's `do`. Its clock stands while another layer has the robot."""
 
     rank: int
     clock: float = 0.0
-    station: Station | None = None
+    station: ReturnPoint | None = None
     displaced: bool = False  # a guard has walked since its steps last ran
-    way_back: Walk | None = None
+    way_back: NavRequest | None = None
 
 
 class Settings(NamedTuple):
@@ -70,7 +70,7 @@ class Settings(NamedTuple):
 class Context:
     def __init__(self, settings: Settings, variables: dict[str, Any], *, ask_before_moving: bool) -> None:
         self.settings, self.variables = settings, variables
-        self.calls = Calls()
+        self.calls = RpcClient()
         self.state = RobotState(settings.pose_mismatch)
         self.keep_outs = KeepOuts(settings.zones)
         self.navigator = Navigator(
@@ -113,7 +113,7 @@ class Context:
         self.skip_wanted = self.skipping = False
         self.declined = False
         self.ask_before_moving = ask_before_moving
-        self._confirming: tuple[Leg, Question] | None = None
+        self._confirming: tuple[Segment, Question] | None = None
 
     def lookup(self, name: str) -> Any:
         """A signal or a variable's slot. Raises Unavailable."""
@@ -155,7 +155,7 @@ class Context:
         if self.question is question:
             self.question = None
 
-    def _approved(self, walk: Walk, leg: Leg) -> bool:
+    def _approved(self, walk: NavRequest, leg: Segment) -> bool:
         if not self.ask_before_moving:
             return True
         if self._confirming is None or self._confirming[0] is not leg:

@@ -5,7 +5,7 @@ They are registered and not derived: py_trees' own composites search their child
 
 from py_trees import composites, decorators
 
-from g1bt.steps.verbs import control, loops, modifiers
+from g1bt.steps.builtin import control, loops, modifiers
 
 KINDS: dict[type, tuple[type, ...]] = {
     composites.Sequence: (control.SequenceAction, control.ReactiveSequenceAction, control.CallAction),

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from g1bt.robot.motion.walk import Walk
+from g1bt.navigation.request import NavRequest
 
 # The remote's buttons for the first four options.
 ANSWER_BUTTONS = ("A", "B", "X", "Y")
@@ -13,7 +13,7 @@ class Question:
     text: str
     options: tuple[str, ...] = ()
     # The walk that waits for this answer, under --step.
-    walk: Walk | None = None
+    walk: NavRequest | None = None
     answer: str | None = None
     left: int | None = None  # seconds
 

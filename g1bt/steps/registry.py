@@ -11,12 +11,10 @@ from pathlib import Path
 from types import ModuleType
 from typing import get_args
 
-from g1bt.errors import BadInput
+from g1bt.common.errors import BadInput
 from g1bt.steps import kinds  # noqa: F401 (it registers them with py_trees)
 from g1bt.steps.action import Action
-from g1bt.steps.declaration import Declaration, Step
-from g1bt.steps.overrides import misused_hooks, position_of, shortened
-from g1bt.steps.verbs import (
+from g1bt.steps.builtin import (
     asking,
     basics,
     control,
@@ -30,6 +28,8 @@ from g1bt.steps.verbs import (
     voice,
     walking,
 )
+from g1bt.steps.declaration import Declaration, Step
+from g1bt.steps.overrides import misused_hooks, position_of, shortened
 from g1bt.syntax.problems import Problem
 from g1bt.syntax.reading import keys_of
 from g1bt.syntax.signal_names import SIGNALS

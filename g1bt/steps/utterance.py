@@ -2,7 +2,7 @@
 
 import re
 
-from g1bt.robot.speaker import Sound
+from g1bt.g1.control.speaker import Sound
 from g1bt.steps.context import Context, Event
 
 CHINESE = re.compile("[\u3400-\u9fff]")

@@ -6,7 +6,7 @@ from typing import Annotated, Any
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, PlainValidator, ValidationInfo, WithJsonSchema
 
-from g1bt.geometry import Place, fixed, yaw_of
+from g1bt.common.geometry import Place, fixed, yaw_of
 from g1bt.syntax.scope import Scope
 from g1bt.syntax.text import lookalike
 from g1bt.syntax.units import Dimension, quantity, shape_of

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, Literal, NamedTuple
 
-from g1bt.errors import BadInput
+from g1bt.common.errors import BadInput
 from g1bt.syntax.wording import plural, printable
 
 Severity = Literal["error", "warning"]

@@ -6,7 +6,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal, NamedTuple
 
-from g1bt.geometry import Place, Zone
+from g1bt.common.geometry import Place, Zone
 from g1bt.syntax.document import MOST_VALUES, walk
 from g1bt.syntax.problems import Problems
 from g1bt.syntax.signal_names import SIGNALS

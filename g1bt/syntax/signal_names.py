@@ -2,7 +2,7 @@
 
 from typing import Literal, NamedTuple
 
-from g1bt.robot.link import BUTTONS
+from g1bt.robot.readings import BUTTONS
 from g1bt.syntax.units import Dimension
 
 _BATTERY = "rt/lf/bmsstate, else robot_data"

@@ -7,9 +7,9 @@ import threading
 from collections.abc import Mapping
 from contextlib import suppress
 
-from g1bt.geometry import Place
-from g1bt.sim.faults.events import Event
-from g1bt.sim.link import SimLink
+from g1bt.common.geometry import Place
+from g1bt.g1.sim.faults.events import Event
+from g1bt.g1.sim.link import SimLink
 from g1bt.syntax.fields import parse_pose
 from g1bt.syntax.wording import quote, suggest, tidy
 from g1bt.teach.place_finder import PlaceFinder

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Container, Iterator
 from itertools import count, pairwise
 
-from g1bt.geometry import Place, Point, Pose
+from g1bt.common.geometry import Place, Point, Pose
 from g1bt.maps.routing.barriers import check_place
 from g1bt.maps.site import Site
 from g1bt.syntax.wording import plural, quote, tidy

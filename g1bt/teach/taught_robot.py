@@ -6,17 +6,17 @@ from collections import deque
 from collections.abc import Callable
 from statistics import fmean
 
+from g1bt.common.errors import G1btError
+from g1bt.common.geometry import Place, Pose, wrap
 from g1bt.engine.outcome import failed
 from g1bt.engine.tree import compile_tree
-from g1bt.errors import G1btError
-from g1bt.geometry import Place, Pose, wrap
-from g1bt.robot.link import Cloud, Command, Link, LowState, Reply
-from g1bt.robot.protocol import PoseReport
-from g1bt.robot.sensing.intake import Intake
+from g1bt.g1.sensing.decoder import Decoder
+from g1bt.robot.link import Command, Link, Reply
+from g1bt.robot.readings import Cloud, LowState, PoseReport
 from g1bt.robot.sensing.remote import Remote
 from g1bt.steps.action import FAILURE, RUNNING
-from g1bt.steps.context import Context, Layer, Settings
-from g1bt.steps.verbs.slam import init_pose_at
+from g1bt.steps.builtin.slam import init_pose_at
+from g1bt.steps.context import Context, Settings, TreeScope
 from g1bt.syntax.problems import Position, Source
 
 MARK_BUTTON = "A"
@@ -44,7 +44,7 @@ class TaughtRobot:
         self.requests: deque[Command | None] = deque()
         self._context = Context(_SETTINGS, {}, ask_before_moving=False)
         self.state = self._context.state
-        self._intake = Intake()
+        self._intake = Decoder()
         self._recent: deque[tuple[float, Pose]] = deque(maxlen=100)
         self._odometry_at_change = self.state.odometry.pose
         self._remote = Remote()
@@ -81,7 +81,9 @@ class TaughtRobot:
         if obstacle := self.busy() or (self.state.moving and "the robot is moving; let it stand while it localises"):
             raise Refused(obstacle)
         context = self._context
-        action = compile_tree(init_pose_at(at, address, "teach", Position(Source("", ""))), context, layer := Layer(0))
+        action = compile_tree(
+            init_pose_at(at, address, "teach", Position(Source("", ""))), context, layer := TreeScope(0)
+        )
         self._recent.clear()
         while True:
             layer.clock = self.state.now

@@ -5,7 +5,7 @@ from collections import deque
 from collections.abc import Sequence
 from statistics import fmean
 
-from g1bt.geometry import Point, distance_to_segment
+from g1bt.common.geometry import Point, distance_to_segment
 
 # How far a leg may lie from the way that was walked: a 0.8 m door leaves the robot 0.17 m on either side.
 TOLERANCE = 0.15

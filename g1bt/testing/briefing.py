@@ -4,8 +4,8 @@ import math
 from collections.abc import Iterator
 
 from g1bt.mission.model import Mission
+from g1bt.steps.builtin import gestures, leaving, relative, walking
 from g1bt.steps.declaration import Statement
-from g1bt.steps.verbs import gestures, leaving, relative, walking
 from g1bt.testing.judge.terms import FINALLY, STEPS, GuardTerms, LimitTerms, StepTerms, Terms
 
 _LONGEST_HOLD = 15.0

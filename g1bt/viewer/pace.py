@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 
 from g1bt.engine.engine import Input
-from g1bt.runs.records.feed import Entry
-from g1bt.runs.result import Result
-from g1bt.runs.session import Session
-from g1bt.sim.link import SimLink
+from g1bt.g1.sim.link import SimLink
+from g1bt.runtime.records.feed import Entry
+from g1bt.runtime.result import Result
+from g1bt.runtime.session import Session
 
 
 class Pace:

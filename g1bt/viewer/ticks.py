@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 
-from g1bt.runs.records.feed import Entry
-from g1bt.runs.records.record import Record
+from g1bt.runtime.records.feed import Entry
+from g1bt.runtime.records.record import Record
 
 _LONGEST_RUN = 1e9
 

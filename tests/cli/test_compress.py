@@ -10,11 +10,11 @@ from pathlib import Path
 
 import pytest
 
-from g1bt.errors import BadInput
-from g1bt.runs.records.record import Record
+from g1bt.common.errors import BadInput
+from g1bt.runtime.records.record import Record
 from tests.driving import SITE, write
 
-RELEASED = Path(__file__).parents[1] / "runs" / "release-0.1.0.jsonl.gz"
+RELEASED = Path(__file__).parents[1] / "records" / "release-0.1.0.jsonl.gz"
 STOPPED = SITE + "steps: [init_pose: home, goto: door]\nsimulation: {events: [{at: 5s, operator: stop}]}"
 
 

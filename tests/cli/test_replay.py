@@ -8,7 +8,7 @@ import pytest
 
 from tests.driving import SITE, write
 
-KEPT = Path(__file__).parents[1] / "runs" / "format-1.jsonl"
+KEPT = Path(__file__).parents[1] / "records" / "format-1.jsonl"
 MISSION = f"""{SITE}
 guards: [{{when: obstacle, for: 1s, do: [say: Excuse me]}}]
 steps:

@@ -9,10 +9,10 @@ import pytest
 import g1bt
 from g1bt.engine.engine import Engine
 from g1bt.maps.routing.routes import Router
-from g1bt.runs.launch import simulate
-from g1bt.runs.records.record import Record
-from g1bt.runs.records.resume import resume
-from g1bt.runs.session import Session
+from g1bt.runtime.launch import simulate
+from g1bt.runtime.records.record import Record
+from g1bt.runtime.records.resume import resume
+from g1bt.runtime.session import Session
 from g1bt.testing.scenarios.scenario import load_scenario
 from g1bt.testing.scenarios.scenario_run import run_scenario
 from tests.driving import drive_mission

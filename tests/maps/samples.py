@@ -6,10 +6,10 @@ import numpy as np
 from PIL import Image
 from pypcd4 import Encoding, PointCloud
 
-from g1bt.geometry import Place
+from g1bt.common.geometry import Place
 from g1bt.maps.plans.drawn import DrawnPlan
 from g1bt.maps.site import Site
-from g1bt.robot.link import Cloud
+from g1bt.robot.readings import Cloud
 
 WHITE, GREY, BLACK = 254, 205, 0
 

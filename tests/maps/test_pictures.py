@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from PIL import Image
 
-from g1bt.geometry import Pose, Zone
+from g1bt.common.geometry import Pose, Zone
 from g1bt.maps.plans.plan_file import load_floorplan
 from g1bt.maps.site import Site
 from g1bt.viewer.pictures.plan import site_json, site_svg

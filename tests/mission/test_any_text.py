@@ -11,8 +11,8 @@ import g1bt
 from g1bt.engine.engine import Engine
 from g1bt.mission.files import KEYS
 from g1bt.mission.step_parts import STEP_KEYS, layout_of
-from g1bt.runs.launch import simulate
-from g1bt.runs.session import Session
+from g1bt.runtime.launch import simulate
+from g1bt.runtime.session import Session
 from g1bt.steps.registry import load_steps
 from tests.driving import ROOT, SITE
 

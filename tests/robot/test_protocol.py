@@ -5,11 +5,12 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from g1bt.geometry import Pose
-from g1bt.robot.link import Ignored, SlamText
-from g1bt.robot.protocol import PoseReport, decode
-from g1bt.robot.sensing.fit import LEVER, TrackFit
+from g1bt.common.geometry import Pose
+from g1bt.g1.protocol.messages import SlamText
+from g1bt.g1.protocol.slam import decode
+from g1bt.robot.readings import Ignored, PoseReport
 from g1bt.robot.sensing.track import Track
+from g1bt.robot.sensing.track_fit import LEVER, TrackFit
 
 KEYS = st.sampled_from(
     [

@@ -4,16 +4,16 @@ from typing import get_args
 
 import pytest
 
-from g1bt.engine.guards import Watch
-from g1bt.engine.program import Program
-from g1bt.robot.motion.brake import Brake
-from g1bt.robot.motion.drive import Drive
-from g1bt.robot.motion.drive_states import Idle, Walking
-from g1bt.robot.motion.navigator import Navigator
-from g1bt.robot.state_machine import StateMachine
+from g1bt.common.state_machine import StateMachine
+from g1bt.engine.guards import GuardRunner
+from g1bt.engine.scheduler import TreeScheduler
+from g1bt.g1.control.goal_client import G1GoalClient
+from g1bt.g1.control.goal_states import Idle, Walking
+from g1bt.g1.control.stop_sequence import StopSequence
+from g1bt.navigation.navigator import Navigator
 from tests.driving import ROOT
 
-MACHINES = (Program, Watch, Navigator, Drive, Brake)
+MACHINES = (TreeScheduler, GuardRunner, Navigator, G1GoalClient, StopSequence)
 
 
 def table_of(machine):
@@ -42,7 +42,7 @@ def test_every_event_of_a_table_is_one_that_the_code_raises(machine):
 
 
 def test_a_change_outside_the_table_is_refused():
-    drive = Drive(None, None)
-    with pytest.raises(AssertionError, match="Drive may not go from Idle to Walking"):
+    drive = G1GoalClient(None, None)
+    with pytest.raises(AssertionError, match="G1GoalClient may not go from Idle to Walking"):
         drive._on("it is not paused", Walking())
     assert drive.state == Idle(None)

@@ -8,16 +8,16 @@ from random import Random
 from typing import NamedTuple
 
 from g1bt.engine.engine import Engine
+from g1bt.g1.control.stop_sequence import stop_robot
+from g1bt.g1.sim.link import SimLink
 from g1bt.maps.routing.routes import Router
 from g1bt.mission.load import load_mission
 from g1bt.robot.link import Command, Request
-from g1bt.robot.motion.brake import stop_robot
-from g1bt.runs.records.feed import Feed, header
-from g1bt.runs.records.record import Record
-from g1bt.runs.records.recorder import Recorder
-from g1bt.runs.records.resume import resume
-from g1bt.runs.session import Session
-from g1bt.sim.link import SimLink
+from g1bt.runtime.records.feed import Feed, header
+from g1bt.runtime.records.record import Record
+from g1bt.runtime.records.recorder import Recorder
+from g1bt.runtime.records.resume import resume
+from g1bt.runtime.session import Session
 from g1bt.testing.scenarios.scenario import scenario_from_text
 from g1bt.testing.scenarios.scenario_run import ScenarioRun, stage
 from g1bt.testing.stress.faults import Setting, make_day

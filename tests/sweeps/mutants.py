@@ -5,21 +5,21 @@ import sys
 
 import pytest
 
-from g1bt.engine import engine, guards, homing, limits, program
+from g1bt.engine import engine, guards, limits, return_to_place, scheduler
+from g1bt.engine.monitors import LinkMonitor, SignalMonitor
 from g1bt.engine.operator import Operator
-from g1bt.engine.suspension import Outage, Staleness
+from g1bt.g1.control.arms import Arms
+from g1bt.g1.control.goal_client import G1GoalClient
+from g1bt.g1.control.goal_states import Held
+from g1bt.g1.control.speaker import Speaker
+from g1bt.g1.control.stop_sequence import Confirmed, StopSequence
+from g1bt.g1.protocol.motors import Fault
+from g1bt.maps.routing.keep_out import KeepOuts
 from g1bt.maps.routing.routes import Router
-from g1bt.maps.routing.trespass import KeepOuts
-from g1bt.robot.motion import navigator, walk
-from g1bt.robot.motion.arms import Arms
-from g1bt.robot.motion.brake import Brake, Confirmed
-from g1bt.robot.motion.drive import Drive
-from g1bt.robot.motion.drive_states import Held
-from g1bt.robot.motion.navigator_states import Arriving
-from g1bt.robot.motors import Fault
+from g1bt.navigation import navigator, request
+from g1bt.navigation.states import Arriving
 from g1bt.robot.sensing.localisation import Localisation
-from g1bt.robot.speaker import Speaker
-from g1bt.steps.verbs import gestures, relative
+from g1bt.steps.builtin import gestures, relative
 from tests.sweeps.generated import sweep
 
 MOST_RUNS = 3000
@@ -36,7 +36,7 @@ def believe_any_arrival(self, wish, state):
 
 
 def claim_a_stop(drive):
-    drive.state, drive.unfinished = Held(Brake(drive._calls, drive._robot, False)), False
+    drive.state, drive.unfinished = Held(StopSequence(drive._calls, drive._robot, False)), False
     drive.brake.state = Confirmed("paused and at rest", drive.brake.state)
 
 
@@ -49,13 +49,13 @@ def release_both_pauses(self, who, paused):
         self.paused_on_screen = self.paused_by_remote = False
 
 
-def retire_every_guard(self, outcome, wind_up=program.Program.wind_up):
+def retire_every_guard(self, outcome, wind_up=scheduler.TreeScheduler.wind_up):
     for watch in self.watches if outcome.cause == "guard" and self.result is None else ():
         watch.retire()
     return wind_up(self, outcome)
 
 
-def finish_in_finally(self, outcome, wind_up=program.Program.wind_up):
+def finish_in_finally(self, outcome, wind_up=scheduler.TreeScheduler.wind_up):
     return wind_up(self, outcome._replace(cause="steps") if outcome.status == "success" else outcome)
 
 
@@ -65,7 +65,7 @@ def arms_down_on_a_timer(self, update=Arms.update):
         self.busy, self.confirmed = False, True
 
 
-def mute_the_whole_guard(self, condition, *, way_clear=False, holds=guards.Watch.holds):
+def mute_the_whole_guard(self, condition, *, way_clear=False, holds=guards.GuardRunner.holds):
     return condition is self.rule.until if way_clear else holds(self, condition)
 
 
@@ -73,7 +73,7 @@ def never_fire(self):
     return False
 
 
-def fire_at_15_s(self, due=guards.Watch.due):
+def fire_at_15_s(self, due=guards.GuardRunner.due):
     return due(self) or (type(self.state) is guards.Watching and 15 < self._context.state.now < 15.1)
 
 
@@ -102,13 +102,13 @@ MUTANTS = {
     "no limit on gaps in the pose": ("limit", [(limits.Limits, "_age", gives(0.0))]),
     "the operator's pause is ignored": ("pause", [(Operator, "paused", False)]),
     "the remote and the screen release each other's pause": ("pause", [(Operator, "_tell", release_both_pauses)]),
-    "guards never fire": ("guard", [(guards.Watch, "due", never_fire)]),
-    "guards fire for no cause": ("guard", [(guards.Watch, "due", fire_at_15_s)]),
-    "a guard's timeout is ignored": ("guard", [(guards.Watch, "_out_of_time", gives())]),
-    "no guard watches finally": ("guard", [(program.Program, "wind_up", retire_every_guard)]),
-    "a hand-back mutes the whole condition": ("guard", [(guards.Watch, "holds", mute_the_whole_guard)]),
-    "a finish guard cuts finally short": ("false_success", [(program.Program, "wind_up", finish_in_finally)]),
-    "a guard may back off for ever": ("hang", [(guards.Watch, "_has_set_back_enough", gives(False))]),
+    "guards never fire": ("guard", [(guards.GuardRunner, "due", never_fire)]),
+    "guards fire for no cause": ("guard", [(guards.GuardRunner, "due", fire_at_15_s)]),
+    "a guard's timeout is ignored": ("guard", [(guards.GuardRunner, "_out_of_time", gives())]),
+    "no guard watches finally": ("guard", [(scheduler.TreeScheduler, "wind_up", retire_every_guard)]),
+    "a hand-back mutes the whole condition": ("guard", [(guards.GuardRunner, "holds", mute_the_whole_guard)]),
+    "a finish guard cuts finally short": ("false_success", [(scheduler.TreeScheduler, "wind_up", finish_in_finally)]),
+    "a guard may back off for ever": ("hang", [(guards.GuardRunner, "_has_set_back_enough", gives(False))]),
     "a safety stop for no cause": ("false_stop", [(limits.Limits, "_outside_fence", stop_at_20_s)]),
     "a dead wrist stops the robot": ("false_stop", [(Fault, "arm", None)]),
     "a short outage stops the robot": (
@@ -117,11 +117,11 @@ MUTANTS = {
     ),
     "an outage holds nothing": (
         "motion_on_hold",
-        [(Outage, "update", gives()), (Staleness, "has_lasted", gives(False))],
+        [(LinkMonitor, "update", gives()), (SignalMonitor, "has_lasted", gives(False))],
     ),
-    "a stale signal holds nothing": ("motion_on_hold", [(Staleness, "has_lasted", gives(False))]),
-    "no walk is ever halted": ("motion_on_hold", [(Drive, "halt", gives())]),
-    "a step loses its place": ("place", [(program, "walks_back", lambda layer, _: homing.give_up(layer))]),
+    "a stale signal holds nothing": ("motion_on_hold", [(SignalMonitor, "has_lasted", gives(False))]),
+    "no walk is ever halted": ("motion_on_hold", [(G1GoalClient, "halt", gives())]),
+    "a step loses its place": ("place", [(scheduler, "walks_back", lambda layer, _: return_to_place.give_up(layer))]),
     "a turn walks back to its spot": (
         "false_success",
         [
@@ -137,8 +137,8 @@ MUTANTS = {
         [(Localisation, "_jump", gives()), (navigator, "_ASTRAY", math.inf)],
     ),
     "a sound is never stopped": ("sound", [(Speaker, "stop", gives())]),
-    "legs have no limit": ("far_goal", [(walk, "LONGEST_LEG", 1000), (navigator, "_FARTHEST_GOAL", 1000)]),
-    "the last stop is only claimed": ("live_goal", [(Drive, "stop_for_good", claim_a_stop)]),
+    "legs have no limit": ("far_goal", [(request, "MAX_SEGMENT_LENGTH", 1000), (navigator, "_FARTHEST_GOAL", 1000)]),
+    "the last stop is only claimed": ("live_goal", [(G1GoalClient, "stop_for_good", claim_a_stop)]),
     "a resumed run trusts any pose": ("stale_guess", [(engine, "why_not_resume", gives())]),
 }
 

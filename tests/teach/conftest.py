@@ -1,1 +1,1 @@
-from tests.dds.harness import network, networks  # noqa: F401
+from tests.g1.dds.harness import network, networks  # noqa: F401

@@ -11,11 +11,12 @@ from pytest import approx
 
 from g1bt.cli import teach as command
 from g1bt.cli.main import main
-from g1bt.geometry import wrap
+from g1bt.common.geometry import wrap
+from g1bt.g1.protocol.slam import MAPPING_PARAMETER
+from g1bt.g1.sim.robot import SimulatedRobot
 from g1bt.mission.load import load_site
-from g1bt.robot.link import BUTTONS, Request
-from g1bt.robot.protocol import MAPPING_PARAMETER
-from g1bt.sim.robot import SimulatedRobot
+from g1bt.robot.link import Request
+from g1bt.robot.readings import BUTTONS
 
 HOME = "map: /home/unitree/lab.pcd\nplaces:\n  home: [0, 0, 0]\n"
 

@@ -7,8 +7,8 @@ import unicodedata
 import pytest
 import yaml
 
-from g1bt.errors import BadInput
-from g1bt.geometry import Place
+from g1bt.common.errors import BadInput
+from g1bt.common.geometry import Place
 from g1bt.mission.load import load_site
 from g1bt.teach.site_file import SiteFile
 

@@ -5,10 +5,10 @@ import pytest
 
 import g1bt
 from g1bt.cli.main import main
+from g1bt.g1.sim.faults.events import Event
 from g1bt.maps.plans.plan_file import load_floorplan
 from g1bt.mission.load import load_site
-from g1bt.robot.link import Needs
-from g1bt.sim.faults.events import Event
+from g1bt.robot.link import RequiredInterfaces
 from tests.driving import ROOT, drive_mission
 
 MAPPING = ROOT / "missions/mapping.yaml"
@@ -32,7 +32,7 @@ def test_the_example_gives_a_plan_with_the_sites_rooms_and_walls(tmp_path, capsy
 
 def test_a_slow_driver_keeps_the_map_and_is_never_fought():
     mission = with_events({"at": 5, "drive": [[3, 0]]}, {"at": 20, "pose_gap": 30}, {"at": 900, "button": "A"})
-    run = drive_mission(replace(mission, needs=Needs()))  # the simulated lidar is slow
+    run = drive_mission(replace(mission, needs=RequiredInterfaces()))  # the simulated lidar is slow
     assert run.result.status == "success" and run.robot.saved_maps == ["/home/unitree/new_map.pcd"]
     assert [item.request.api_id for item in run.robot.received if item.time < 900] == [1801]
 

@@ -8,7 +8,7 @@ from subprocess import PIPE
 import pytest
 
 from g1bt.mission.load import load_site
-from tests.dds.harness import CHECKOUT, until
+from tests.g1.dds.harness import CHECKOUT, until
 
 ADDRESS = "/home/unitree/room.pcd"
 # The short wall stands between the desk and the door. Only the simulator is given it.

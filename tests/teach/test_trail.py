@@ -2,7 +2,7 @@ import math
 import random
 from itertools import pairwise
 
-from g1bt.geometry import distance_to_segment
+from g1bt.common.geometry import distance_to_segment
 from g1bt.teach.trail import TOLERANCE, Trail, corners
 
 

@@ -9,8 +9,8 @@ from urllib.parse import urlencode
 
 import g1bt
 from g1bt.robot.link import Command
-from g1bt.runs.launch import Launch, launch
-from g1bt.runs.records.record import Record
+from g1bt.runtime.launch import Launch, launch
+from g1bt.runtime.records.record import Record
 from g1bt.viewer.pace import Pace
 from g1bt.viewer.pictures.plan import site_json
 from g1bt.viewer.web.live import LivePage

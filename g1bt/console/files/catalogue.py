@@ -7,17 +7,17 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from g1bt.common.errors import BadInput
+from g1bt.common.geometry import Pose
 from g1bt.console.files.folder import Folder
 from g1bt.console.refusals import Mistake, NotFound
-from g1bt.errors import BadInput
-from g1bt.geometry import Pose
-from g1bt.lab.settings import Lab
-from g1bt.lab.wants import missing_from
 from g1bt.mission.files import Files
 from g1bt.mission.load import load_mission
 from g1bt.mission.model import Mission
-from g1bt.runs.launch import first_pose
-from g1bt.runs.records.feed import Entry
+from g1bt.runtime.lab.requirements import missing_from
+from g1bt.runtime.lab.settings import Lab
+from g1bt.runtime.launch import first_pose
+from g1bt.runtime.records.feed import Entry
 from g1bt.steps.registry import Behaviours
 from g1bt.syntax.document import Table
 from g1bt.syntax.problems import MissionError, Position, Problem, Problems, Source

@@ -11,8 +11,8 @@ from pathlib import Path, PurePosixPath
 import yaml
 
 from g1bt.console.refusals import Conflict, Mistake, NotFound
-from g1bt.lab.settings import USUAL_FILE
 from g1bt.mission.files import KEYS
+from g1bt.runtime.lab.settings import USUAL_FILE
 from g1bt.syntax.document import LOADER
 from g1bt.syntax.text import MOST_BYTES, write_atomically
 from g1bt.syntax.wording import quote

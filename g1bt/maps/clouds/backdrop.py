@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from g1bt.geometry import Point
+from g1bt.common.geometry import Point
 from g1bt.maps.clouds.scan import Scan, read_scan
 from g1bt.maps.plans.field import Array
 

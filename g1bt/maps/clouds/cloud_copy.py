@@ -7,10 +7,10 @@ from pathlib import Path
 
 import numpy as np
 
-from g1bt.geometry import Point
+from g1bt.common.geometry import Point
 from g1bt.maps.clouds.pcd import columns_of, sound_points, track_path, track_text, write_points
 from g1bt.maps.plans.field import Array
-from g1bt.robot.link import Cloud
+from g1bt.robot.readings import Cloud
 from g1bt.syntax.text import write_atomically
 
 _VOXEL = 0.05

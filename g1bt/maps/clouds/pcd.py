@@ -10,8 +10,8 @@ from typing import Any, BinaryIO
 
 import numpy as np
 
-from g1bt.errors import BadInput
-from g1bt.geometry import Point
+from g1bt.common.errors import BadInput
+from g1bt.common.geometry import Point
 from g1bt.maps.plans.field import Array
 from g1bt.syntax.fields import FARTHEST
 from g1bt.syntax.text import read_text

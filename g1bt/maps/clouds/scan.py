@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import ndimage
 
-from g1bt.errors import BadInput
+from g1bt.common.errors import BadInput
 from g1bt.maps.clouds.floor import Floor, doubt_about, find_floor, tiles_of
 from g1bt.maps.clouds.pcd import read_points
 from g1bt.maps.plans.field import Array, Grid

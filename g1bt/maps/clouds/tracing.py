@@ -10,7 +10,7 @@ import numpy as np
 from PIL import Image
 from scipy import ndimage
 
-from g1bt.geometry import Point
+from g1bt.common.geometry import Point
 from g1bt.maps.clouds.scan import Scan
 from g1bt.maps.plans.field import Array, Grid
 from g1bt.maps.segments import Segment

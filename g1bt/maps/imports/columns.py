@@ -7,8 +7,8 @@ from collections.abc import Iterable, Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
-from g1bt.errors import BadInput
-from g1bt.geometry import Place, heading, wrap, yaw_of
+from g1bt.common.errors import BadInput
+from g1bt.common.geometry import Place, heading, wrap, yaw_of
 from g1bt.syntax.fields import FARTHEST
 from g1bt.syntax.units import FULL_TURN, UNITS, split_quantity
 from g1bt.syntax.wording import quote

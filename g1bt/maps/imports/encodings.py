@@ -2,7 +2,7 @@
 
 import re
 
-from g1bt.errors import BadInput
+from g1bt.common.errors import BadInput
 from g1bt.syntax.wording import quote
 
 _WESTERN = "äöüßéèêëàâçñáíóúôîïûùåæøãõìòœ"

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
-from g1bt.errors import BadInput
+from g1bt.common.errors import BadInput
 from g1bt.maps.imports.encodings import decode_as, decode_legacy
 from g1bt.maps.imports.graph import read_graph
 from g1bt.maps.imports.imported import Imported

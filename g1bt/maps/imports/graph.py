@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Any
 
-from g1bt.errors import BadInput
+from g1bt.common.errors import BadInput
 from g1bt.maps.imports.columns import column_of, place_in
 from g1bt.maps.imports.imported import Imported
 from g1bt.syntax.wording import listing, plural

@@ -5,8 +5,8 @@ import re
 from collections.abc import Sequence
 from itertools import pairwise
 
-from g1bt.errors import BadInput
-from g1bt.geometry import Place
+from g1bt.common.errors import BadInput
+from g1bt.common.geometry import Place
 from g1bt.syntax.document import spelled
 from g1bt.syntax.wording import printable, quote, tidy
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from g1bt.errors import BadInput
+from g1bt.common.errors import BadInput
 from g1bt.maps.imports.columns import column_of, name_in, place_in
 from g1bt.maps.imports.connections import read_connections
 from g1bt.maps.imports.imported import Imported

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Literal
 
-from g1bt.errors import BadInput
+from g1bt.common.errors import BadInput
 from g1bt.maps.imports.columns import is_upright
 from g1bt.syntax.units import split_quantity
 

@@ -8,7 +8,7 @@ import unicodedata
 from collections.abc import Iterator
 from pathlib import Path
 
-from g1bt.errors import BadInput
+from g1bt.common.errors import BadInput
 from g1bt.maps.imports.columns import Column, column_of, has_position, name_in, place_in, unit_of
 from g1bt.maps.imports.connections import NEIGHBOURS
 from g1bt.maps.imports.imported import MOST_PLACES, Imported, too_many

@@ -6,7 +6,7 @@ from itertools import pairwise
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
-from g1bt.geometry import Point, Zone, distance_to_segment, edges
+from g1bt.common.geometry import Point, Zone, distance_to_segment, edges
 from g1bt.maps.segments import Bounds, Segment, gap_between, points_along
 
 if TYPE_CHECKING:

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from g1bt.geometry import Point, Pose, Zone, edges
+from g1bt.common.geometry import Point, Pose, Zone, edges
 from g1bt.maps.segments import Bounds, Segment
 
 Array = NDArray[Any]

@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import TYPE_CHECKING, Protocol
 
-from g1bt.geometry import Point
+from g1bt.common.geometry import Point
 from g1bt.maps.segments import Bounds, Segment
 
 if TYPE_CHECKING:

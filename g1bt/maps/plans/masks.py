@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
-from g1bt.geometry import Point, Pose
+from g1bt.common.geometry import Point, Pose
 from g1bt.maps.plans.field import Array, Field, Grid
 from g1bt.maps.plans.floorplan import FloorPlan
 from g1bt.maps.segments import Bounds, Segment

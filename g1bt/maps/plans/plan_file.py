@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 from pydantic import BeforeValidator, ConfigDict, Field, PlainValidator
 
-from g1bt.geometry import Point, Pose
+from g1bt.common.geometry import Point, Pose
 from g1bt.maps.plans.drawn import DEFAULT_THICKNESS, DrawnPlan
 from g1bt.maps.plans.floorplan import FloorPlan
 from g1bt.syntax.document import parse, position

@@ -10,8 +10,8 @@ from typing import Literal
 import numpy as np
 from PIL import Image, UnidentifiedImageError
 
-from g1bt.errors import BadInput
-from g1bt.geometry import Point, Pose
+from g1bt.common.errors import BadInput
+from g1bt.common.geometry import Point, Pose
 from g1bt.maps.plans.field import Array, Field, Grid
 from g1bt.maps.segments import Bounds, Segment
 

@@ -2,7 +2,7 @@
 
 from typing import Literal, NamedTuple
 
-from g1bt.geometry import Place, Point, distance_to_segment
+from g1bt.common.geometry import Place, Point, distance_to_segment
 from g1bt.maps.routing import leg_safety
 from g1bt.maps.site import Site
 from g1bt.syntax.wording import quote

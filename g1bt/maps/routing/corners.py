@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from g1bt.geometry import Point
+from g1bt.common.geometry import Point
 from g1bt.maps.plans.field import Array
 from g1bt.maps.routing.terrain import Terrain, next_stops
 from g1bt.maps.routing.trimming import length, pruned, tightened

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import ndimage
 
-from g1bt.geometry import Point
+from g1bt.common.geometry import Point
 from g1bt.maps.plans.field import Array, Field, Grid
 from g1bt.maps.segments import Bounds, Segment
 from g1bt.maps.site import Site

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator, Sequence
 from functools import reduce
 
-from g1bt.geometry import Point, Zone, distance_to_segment, edges
+from g1bt.common.geometry import Point, Zone, distance_to_segment, edges
 from g1bt.maps.segments import Bounds, Segment, gap_between, towards
 from g1bt.maps.site import Site
 

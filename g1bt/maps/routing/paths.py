@@ -5,7 +5,7 @@ import math
 from collections.abc import Container, Iterator, Sequence
 from functools import partial
 
-from g1bt.geometry import Point, distance_to_segment
+from g1bt.common.geometry import Point, distance_to_segment
 from g1bt.maps.routing import leg_safety
 from g1bt.maps.segments import Segment, nearest_on, towards
 from g1bt.maps.site import Site

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from g1bt.geometry import Point
+from g1bt.common.geometry import Point
 from g1bt.maps.plans.field import Array, Field, Grid
 from g1bt.maps.routing.corners import Stuck, corners_along
 from g1bt.maps.routing.leg_safety import cutting_margin

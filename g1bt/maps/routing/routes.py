@@ -6,8 +6,8 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from g1bt.errors import G1btError
-from g1bt.geometry import Place, Point, distance_to_segment
+from g1bt.common.errors import G1btError
+from g1bt.common.geometry import Place, Point, distance_to_segment
 from g1bt.maps.routing import leg_safety
 from g1bt.maps.routing.barriers import barrier_at
 from g1bt.maps.routing.paths import PathNetwork

@@ -4,10 +4,10 @@ from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from g1bt.mission.statements import Unreadable
+from g1bt.steps.builtin import basics, control, leaving, loops, modifiers, slam
+from g1bt.steps.builtin.gestures import Gesture
+from g1bt.steps.builtin.walking import Patrol, Pause
 from g1bt.steps.declaration import Statement
-from g1bt.steps.verbs import basics, control, leaving, loops, modifiers, slam
-from g1bt.steps.verbs.gestures import Gesture
-from g1bt.steps.verbs.walking import Patrol, Pause
 from g1bt.syntax.problems import Problems
 
 _NEVER_FAIL = (basics.Log, basics.Wait, Pause)

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from itertools import pairwise
 from typing import Any
 
-from g1bt.errors import BadInput
-from g1bt.geometry import Place, Point
+from g1bt.common.errors import BadInput
+from g1bt.common.geometry import Place, Point
 from g1bt.maps.routing.barriers import check_backdrop, check_path, check_place
 from g1bt.maps.site import Site
 from g1bt.mission.checks.itinerary import destinations

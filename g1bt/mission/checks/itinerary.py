@@ -5,14 +5,14 @@ from collections.abc import Iterable
 from itertools import pairwise
 from typing import NamedTuple
 
-from g1bt.geometry import Place, Point
+from g1bt.common.geometry import Place, Point
 from g1bt.maps.routing.routes import NoRoute, Router
 from g1bt.maps.segments import Segment
 from g1bt.maps.site import Site
-from g1bt.robot.motion.walk import LONGEST_LEG
+from g1bt.navigation.request import MAX_SEGMENT_LENGTH
+from g1bt.steps.builtin import basics, control, loops, modifiers, relative, slam, sounds, voice, walking
 from g1bt.steps.declaration import Statement, Step
 from g1bt.steps.utterance import speaking_time
-from g1bt.steps.verbs import basics, control, loops, modifiers, relative, slam, sounds, voice, walking
 from g1bt.syntax.problems import Problems
 
 # From logs of a G1 under a goal. A leg also takes 0.5 s to start, a turn of about 90° at 0.6 rad/s, and coming to rest.
@@ -226,7 +226,7 @@ class Itinerary:
         if (route := self._known[ends]) is None:
             return _UNKNOWN
         legs = [math.dist(a, b) for a, b in pairwise(route)]
-        count = sum(math.ceil(leg / LONGEST_LEG) for leg in legs)
+        count = sum(math.ceil(leg / MAX_SEGMENT_LENGTH) for leg in legs)
         return Stretch(length=sum(legs), seconds=sum(legs) / WALKING_SPEED + count * SECONDS_A_LEG)
 
 

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 from g1bt.mission.checks.flow import is_bare_pause
 from g1bt.mission.statements import Unreadable
+from g1bt.steps.builtin import control
+from g1bt.steps.builtin.walking import Resume
 from g1bt.steps.declaration import Statement
-from g1bt.steps.verbs import control
-from g1bt.steps.verbs.walking import Resume
 from g1bt.syntax.problems import Problems
 
 _FIX = "or give it a duration, as in 'pause: 5s'"

@@ -2,10 +2,10 @@
 
 import math
 
-from g1bt.geometry import Pose, coordinates, wrap
-from g1bt.robot.protocol import PoseReport
-from g1bt.robot.sensing.fit import TrackFit
+from g1bt.common.geometry import Pose, coordinates, wrap
+from g1bt.robot.readings import PoseReport
 from g1bt.robot.sensing.track import Track
+from g1bt.robot.sensing.track_fit import TrackFit
 
 FIT_WINDOW = 10.0
 

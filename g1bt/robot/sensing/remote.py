@@ -1,6 +1,6 @@
 """Presses of the remote's buttons."""
 
-from g1bt.robot.link import BUTTONS
+from g1bt.robot.readings import BUTTONS
 
 
 class Remote:

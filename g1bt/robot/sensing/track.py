@@ -4,7 +4,7 @@ import math
 from collections import deque
 from operator import itemgetter
 
-from g1bt.geometry import Pose, wrap
+from g1bt.common.geometry import Pose, wrap
 
 WINDOW = 1.0
 # A standing robot reports up to 0.02 m/s and 0.065 rad/s.

@@ -8,7 +8,7 @@ from typing import Annotated, Any, NamedTuple
 
 from pydantic import PlainValidator, ValidationInfo
 
-from g1bt.geometry import Place
+from g1bt.common.geometry import Place
 from g1bt.syntax.document import Scalar
 from g1bt.syntax.expressions import operations
 from g1bt.syntax.expressions.operations import Unevaluable

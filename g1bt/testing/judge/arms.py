@@ -3,8 +3,9 @@
 import json
 import math
 
-from g1bt.robot.link import ARM, Request
-from g1bt.sim.robot import SimulatedRobot
+from g1bt.g1.protocol.services import ARM
+from g1bt.g1.sim.robot import SimulatedRobot
+from g1bt.robot.link import Request
 from g1bt.testing.judge.findings import Findings
 from g1bt.testing.judge.wire import Wire
 

@@ -3,8 +3,8 @@
 import math
 from dataclasses import dataclass
 
-from g1bt.geometry import Point
-from g1bt.sim.robot import SimulatedRobot
+from g1bt.common.geometry import Point
+from g1bt.g1.sim.robot import SimulatedRobot
 from g1bt.testing.judge.claims import Claims
 from g1bt.testing.judge.findings import Findings
 from g1bt.testing.judge.terms import FINALLY, STEPS, StepTerms, Terms

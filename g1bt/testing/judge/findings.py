@@ -2,7 +2,7 @@
 
 from typing import Literal
 
-from g1bt.sim.robot import SimulatedRobot
+from g1bt.g1.sim.robot import SimulatedRobot
 from g1bt.syntax.wording import clock
 
 Invariant = Literal[

@@ -4,8 +4,8 @@ import math
 from itertools import product
 from typing import Any
 
-from g1bt.robot.link import BUTTONS
-from g1bt.sim.robot import SimulatedRobot
+from g1bt.g1.sim.robot import SimulatedRobot
+from g1bt.robot.readings import BUTTONS
 from g1bt.syntax.expressions.compiler import Expression
 from g1bt.syntax.expressions.operations import Unavailable, Unevaluable
 from g1bt.testing.judge.claims import Claims

@@ -2,10 +2,11 @@
 
 from collections.abc import Iterable, Sequence
 
-from g1bt.geometry import Place, Point
-from g1bt.robot.link import SLAM, VOICE, Command, Outgoing, Request
-from g1bt.sim.clock import RATE
-from g1bt.sim.robot import SimulatedRobot
+from g1bt.common.geometry import Place, Point
+from g1bt.g1.protocol.services import SLAM, VOICE
+from g1bt.g1.sim.clock import RATE
+from g1bt.g1.sim.robot import SimulatedRobot
+from g1bt.robot.link import Command, Outgoing, Request
 from g1bt.testing.judge.arms import ArmsJudge
 from g1bt.testing.judge.claims import Claims
 from g1bt.testing.judge.deeds import Deeds

@@ -2,10 +2,10 @@
 
 import math
 
-from g1bt.geometry import wrap
-from g1bt.robot.link import LowState
-from g1bt.sim.clock import STEP
-from g1bt.sim.robot import SimulatedRobot
+from g1bt.common.geometry import wrap
+from g1bt.g1.sim.clock import STEP
+from g1bt.g1.sim.robot import SimulatedRobot
+from g1bt.robot.readings import LowState
 from g1bt.testing.judge.terms import Terms
 from g1bt.testing.judge.whereabouts import IN_A_ZONE, Whereabouts, depth_in
 from g1bt.testing.judge.wire import NEVER, Wire

@@ -1,6 +1,6 @@
 """A mission may wait for ever if it says so. A walk or a call to the robot may not."""
 
-from g1bt.sim.robot import SimulatedRobot
+from g1bt.g1.sim.robot import SimulatedRobot
 from g1bt.testing.judge.claims import Claims
 from g1bt.testing.judge.deeds import TURNS, WALKS
 from g1bt.testing.judge.findings import Findings

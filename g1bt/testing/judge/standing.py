@@ -1,7 +1,7 @@
 """The robot must stand when there is a reason to."""
 
-from g1bt.sim.clock import STEP
-from g1bt.sim.robot import SimulatedRobot
+from g1bt.g1.sim.clock import STEP
+from g1bt.g1.sim.robot import SimulatedRobot
 from g1bt.testing.judge.findings import Excuse, Findings, Invariant
 
 _RUN_ON = 3.0

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping
 from typing import NamedTuple
 
-from g1bt.geometry import Place, Point, Zone
+from g1bt.common.geometry import Place, Point, Zone
 from g1bt.syntax.expressions.compiler import Expression
 
 STEPS, FINALLY, RESUME = "steps", "finally", "resume"

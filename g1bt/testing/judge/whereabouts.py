@@ -3,10 +3,10 @@
 import json
 import math
 
-from g1bt.geometry import Place, Point, Zone, coordinates
+from g1bt.common.geometry import Place, Point, Zone, coordinates
+from g1bt.g1.sim.robot import SimulatedRobot
+from g1bt.g1.sim.services.slam import LONGEST_GOAL
 from g1bt.robot.link import Request
-from g1bt.sim.robot import SimulatedRobot
-from g1bt.sim.services.slam import LONGEST_GOAL
 from g1bt.testing.judge.findings import Findings
 from g1bt.testing.judge.terms import Terms
 from g1bt.testing.judge.wire import Wire

@@ -3,10 +3,12 @@
 import math
 from collections.abc import Iterable
 
-from g1bt.geometry import Point, wrap
-from g1bt.robot.link import BUTTONS, Battery, Command, HandState, LowState, Odometry, Reply, SlamText
-from g1bt.sim.robot import SimulatedRobot
-from g1bt.sim.services.texts import INVALID_POSE, OBSTACLE_WARNING
+from g1bt.common.geometry import Point, wrap
+from g1bt.g1.protocol.messages import HandState, SlamText
+from g1bt.g1.sim.robot import SimulatedRobot
+from g1bt.g1.sim.services.texts import INVALID_POSE, OBSTACLE_WARNING
+from g1bt.robot.link import Command, Reply
+from g1bt.robot.readings import BUTTONS, Battery, LowState, Odometry
 
 NEVER = -math.inf
 # The simulator's own texts begin so, and its garbage does not.

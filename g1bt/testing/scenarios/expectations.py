@@ -7,11 +7,11 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from g1bt.geometry import Place, Point, coordinates, heading, wrap
+from g1bt.common.geometry import Place, Point, coordinates, heading, wrap
+from g1bt.g1.sim.robot import SimulatedRobot
 from g1bt.mission.model import Mission
-from g1bt.robot.motion.walk import HEADING_TOLERANCE
-from g1bt.runs.result import Result
-from g1bt.sim.robot import SimulatedRobot
+from g1bt.navigation.request import HEADING_TOLERANCE
+from g1bt.runtime.result import Result
 from g1bt.syntax.expressions.compiler import Condition, Expression
 from g1bt.syntax.expressions.operations import Unevaluable
 from g1bt.syntax.fields import Count, Distance, Duration, Model, PlaceRef, Text

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any
 
-from g1bt.errors import BadInput
+from g1bt.common.errors import BadInput
 from g1bt.mission.files import KEYS
 from g1bt.syntax.document import parse
 from g1bt.syntax.problems import MissionError, Problems, Source

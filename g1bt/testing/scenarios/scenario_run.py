@@ -4,18 +4,18 @@ import math
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
+from g1bt.common.geometry import Point, Pose
 from g1bt.engine.engine import Engine, Input, Output
 from g1bt.engine.tree import outline
-from g1bt.geometry import Point, Pose
+from g1bt.g1.sim.link import SimLink
+from g1bt.g1.sim.robot import SimulatedRobot
 from g1bt.maps.routing.routes import Router
 from g1bt.mission.model import Mission
-from g1bt.robot.link import Command, Needs
-from g1bt.robot.motion.walk import Walk
-from g1bt.runs.launch import first_pose, require_steps
-from g1bt.runs.result import Result
-from g1bt.runs.session import Session
-from g1bt.sim.link import SimLink
-from g1bt.sim.robot import SimulatedRobot
+from g1bt.navigation.request import NavRequest
+from g1bt.robot.link import Command, RequiredInterfaces
+from g1bt.runtime.launch import first_pose, require_steps
+from g1bt.runtime.result import Result
+from g1bt.runtime.session import Session
 from g1bt.testing.briefing import terms_of
 from g1bt.testing.judge.findings import INVARIANTS, Excuse, Invariant
 from g1bt.testing.judge.judge import Judge
@@ -43,7 +43,7 @@ class _Abandoned(Exception):
     """Gets out of a run that will not end."""
 
 
-def stage(scenario: Scenario, mission: Mission, needs: Needs, seed: int | None = None) -> SimulatedRobot:
+def stage(scenario: Scenario, mission: Mission, needs: RequiredInterfaces, seed: int | None = None) -> SimulatedRobot:
     """The robot in the scenario's world. Nothing that `mission` says of the simulator or the site reaches it."""
     world, script = scenario.mission, scenario.script
     start = first_pose(world) or (None if mission is world else _ORIGIN)
@@ -62,7 +62,7 @@ class ScenarioRun:
         self._out_of_time = False
         self._wants_verbs, self._verbs = bool(scenario.script.expect.uses), dict[str, str]()
         self._track: list[Point] = [robot.pose.point]
-        self._arrived: Walk | None = None
+        self._arrived: NavRequest | None = None
 
     def watch(self, session: Session, before: Judge | None = None) -> None:
         self._session, self.judge = session, Judge(terms_of(session.engine.mission), self._robot, before)

@@ -5,8 +5,8 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-from g1bt.errors import BadInput
-from g1bt.geometry import Point
+from g1bt.common.errors import BadInput
+from g1bt.common.geometry import Point
 from g1bt.maps.routing.routes import Router
 from g1bt.mission.load import IMPOSED
 from g1bt.mission.model import Mission

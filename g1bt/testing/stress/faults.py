@@ -4,9 +4,9 @@ from collections.abc import Callable, Sequence
 from random import Random
 from typing import Any, NamedTuple
 
-from g1bt.geometry import Place
-from g1bt.robot.link import BUTTONS
-from g1bt.robot.protocol import GOTO, INIT_POSE, PAUSE, RESUME
+from g1bt.common.geometry import Place
+from g1bt.g1.protocol.slam import GOTO, INIT_POSE, PAUSE, RESUME
+from g1bt.robot.readings import BUTTONS
 
 Written = dict[str, Any]
 

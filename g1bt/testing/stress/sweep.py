@@ -7,13 +7,13 @@ from typing import Any, ClassVar, NamedTuple
 
 import yaml
 
+from g1bt.common.geometry import Place
 from g1bt.engine.operator import STOPPED
-from g1bt.geometry import Place
 from g1bt.maps.routing.routes import Router
 from g1bt.mission.files import Files
 from g1bt.mission.load import load_mission
 from g1bt.mission.params import YAML_OPENERS
-from g1bt.runs.launch import require_steps
+from g1bt.runtime.launch import require_steps
 from g1bt.steps.registry import Behaviours
 from g1bt.syntax.document import parse
 from g1bt.syntax.problems import Problems, Source

@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from datetime import datetime
 from typing import Any, BinaryIO
 
-from g1bt.runs.records.feed import Entry
-from g1bt.runs.records.record import Record
+from g1bt.runtime.records.feed import Entry
+from g1bt.runtime.records.record import Record
 from g1bt.syntax.signal_names import SIGNALS
 from g1bt.syntax.wording import printable
 from g1bt.viewer.lines import event_lines, summary

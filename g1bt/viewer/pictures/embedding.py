@@ -5,7 +5,7 @@ import math
 from collections.abc import Sequence
 from html import escape
 
-from g1bt.geometry import Point
+from g1bt.common.geometry import Point
 
 _STRIDE = 0.2
 

@@ -6,7 +6,7 @@ from html import escape
 from itertools import pairwise
 from typing import Any
 
-from g1bt.geometry import Point, Pose, bearing
+from g1bt.common.geometry import Point, Pose, bearing
 from g1bt.maps.plans.drawn import DrawnPlan
 from g1bt.maps.segments import Bounds, Segment, length_of, towards
 from g1bt.maps.site import Site

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 from xml.sax.saxutils import escape
 
-from g1bt.runs.records.feed import Entry
+from g1bt.runtime.records.feed import Entry
 from g1bt.steps.context import NODE_CHANGES
 from g1bt.syntax.wording import clock, printable
 

@@ -7,8 +7,8 @@ from typing import Any
 from rich.console import Group, RenderableType
 from rich.text import Text
 
-from g1bt.geometry import fixed, heading
-from g1bt.runs.records.feed import Entry
+from g1bt.common.geometry import fixed, heading
+from g1bt.runtime.records.feed import Entry
 from g1bt.syntax.wording import clock, printable
 from g1bt.viewer.outline import Outline
 

@@ -3,11 +3,11 @@
 import textwrap
 from collections.abc import Callable, Iterator
 
-from g1bt.errors import BadInput
+from g1bt.common.errors import BadInput
 from g1bt.robot.link import Command
-from g1bt.runs.debugging import nodes_at
-from g1bt.runs.records.feed import Entry
-from g1bt.runs.session import Session
+from g1bt.runtime.debugging import nodes_at
+from g1bt.runtime.records.feed import Entry
+from g1bt.runtime.session import Session
 
 
 def debug_lines(view: Entry) -> Iterator[str]:

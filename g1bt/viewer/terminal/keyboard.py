@@ -11,7 +11,7 @@ from contextlib import suppress
 from typing import Any
 
 from g1bt.robot.link import Command
-from g1bt.runs.session import Session
+from g1bt.runtime.session import Session
 
 _ESCAPE_SEQUENCE = re.compile("\x1b(?:[\\[O][0-9;]*.)?")
 

@@ -13,10 +13,10 @@ from typing import TextIO
 
 from g1bt.engine.engine import Input
 from g1bt.robot.link import Command
-from g1bt.runs.records.feed import Entry
-from g1bt.runs.result import Result, as_json
-from g1bt.runs.session import Session
-from g1bt.steps.verbs.asking import Ask
+from g1bt.runtime.records.feed import Entry
+from g1bt.runtime.result import Result, as_json
+from g1bt.runtime.session import Session
+from g1bt.steps.builtin.asking import Ask
 from g1bt.syntax.text import discard
 from g1bt.syntax.wording import clock, printable
 from g1bt.viewer.lines import event_lines, summary

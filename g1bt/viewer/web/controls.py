@@ -6,15 +6,15 @@ from collections.abc import Callable, Mapping
 from functools import partial
 from typing import Any
 
-from g1bt.errors import BadInput
-from g1bt.geometry import Place
+from g1bt.common.errors import BadInput
+from g1bt.common.geometry import Place
+from g1bt.common.sound import as_wav
+from g1bt.g1.sim.faults.events import Event
+from g1bt.g1.sim.link import SimLink
 from g1bt.robot.link import Command
-from g1bt.runs.debugging import nodes_at
-from g1bt.runs.records.feed import Entry
-from g1bt.runs.session import Session
-from g1bt.sim.faults.events import Event
-from g1bt.sim.link import SimLink
-from g1bt.sound import as_wav
+from g1bt.runtime.debugging import nodes_at
+from g1bt.runtime.records.feed import Entry
+from g1bt.runtime.session import Session
 from g1bt.viewer.pace import Pace
 from g1bt.viewer.web.page_data import question_put
 

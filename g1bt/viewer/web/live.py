@@ -9,9 +9,9 @@ from fastapi import Request
 from fastapi.responses import Response
 
 from g1bt.engine.engine import Input
-from g1bt.runs.records.feed import Entry
-from g1bt.runs.result import Result, as_json
-from g1bt.runs.session import Session
+from g1bt.runtime.records.feed import Entry
+from g1bt.runtime.result import Result, as_json
+from g1bt.runtime.session import Session
 from g1bt.viewer.pace import Pace
 from g1bt.viewer.web.controls import Controls
 from g1bt.viewer.web.document import live_document

@@ -16,7 +16,7 @@ import uvicorn
 from fastapi import FastAPI
 from fastapi.responses import HTMLResponse, JSONResponse
 
-from g1bt.errors import BadInput
+from g1bt.common.errors import BadInput
 from g1bt.syntax.wording import quote
 from g1bt.viewer.web.gate import Access, Gate
 

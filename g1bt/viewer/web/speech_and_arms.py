@@ -4,11 +4,11 @@ import json
 from collections.abc import Iterator
 from typing import Any
 
-from g1bt.robot.audio import PLAY, STOP_PLAYING, STOP_TAUGHT
-from g1bt.robot.link import ARM, VOICE
-from g1bt.runs.records.feed import Entry
+from g1bt.g1.protocol.audio import PLAY, STOP_PLAYING, STOP_TAUGHT
+from g1bt.g1.protocol.services import ARM, VOICE
+from g1bt.runtime.records.feed import Entry
+from g1bt.steps.builtin.gestures import GESTURES
 from g1bt.steps.utterance import speaking_time
-from g1bt.steps.verbs.gestures import GESTURES
 
 _GESTURE_NAMES = {action: name.replace("_", " ") for name, action in GESTURES.items()}
 # Radians of the most bent joint. A hand that has closed on something large is not bent much further.

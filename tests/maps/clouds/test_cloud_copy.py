@@ -8,7 +8,7 @@ import pytest
 from g1bt.maps.clouds import cloud_copy as copy_module
 from g1bt.maps.clouds.cloud_copy import CloudCopy
 from g1bt.maps.clouds.pcd import read_points, read_track
-from g1bt.robot.link import Cloud
+from g1bt.robot.readings import Cloud
 from tests.maps.samples import cloud_message, two_rooms
 
 POINTS = [(-7.01, 2.01, -1.29), (1.01, 2.01, 3.01), (1.51, -200.01, 0.01), (90.01, 0.01, 0.01)]

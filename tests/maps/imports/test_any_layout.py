@@ -7,8 +7,8 @@ from random import Random
 import pytest
 import yaml
 
-from g1bt.errors import BadInput
-from g1bt.geometry import wrap
+from g1bt.common.errors import BadInput
+from g1bt.common.geometry import wrap
 from g1bt.maps.imports.files import import_files
 
 NAMES = {

@@ -4,8 +4,8 @@ import random
 import numpy as np
 import pytest
 
-from g1bt.errors import BadInput
-from g1bt.geometry import distance_to_segment
+from g1bt.common.errors import BadInput
+from g1bt.common.geometry import distance_to_segment
 from g1bt.maps.plans import rosmap
 from g1bt.maps.plans.plan_file import load_floorplan
 from tests.maps.samples import BLACK, GREY, WHITE, write_ros_map

@@ -2,8 +2,8 @@ from dataclasses import replace
 
 import pytest
 
-from g1bt.errors import BadInput
-from g1bt.geometry import Place, Zone
+from g1bt.common.errors import BadInput
+from g1bt.common.geometry import Place, Zone
 from g1bt.maps.plans.plan_file import load_floorplan
 from g1bt.maps.routing.barriers import check_backdrop, check_path, check_place
 from g1bt.maps.site import Site

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from g1bt.geometry import Zone
+from g1bt.common.geometry import Zone
 from g1bt.maps.plans.plan_file import load_floorplan
 from g1bt.maps.routing.leg_safety import room_in
 from g1bt.maps.routing.routes import NoRoute, Router

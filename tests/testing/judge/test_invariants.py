@@ -3,10 +3,10 @@
 import pytest
 
 from g1bt.engine.engine import Engine
-from g1bt.robot.motion.drive import Drive
-from g1bt.robot.motion.navigator import Navigator
+from g1bt.g1.control.goal_client import G1GoalClient
+from g1bt.navigation.navigator import Navigator
 from g1bt.robot.sensing.localisation import Localisation
-from g1bt.steps.verbs.slam import SlamCall
+from g1bt.steps.builtin.slam import SlamCall
 from tests.testing.days import verdict_on
 
 MISSION = """\
@@ -22,9 +22,9 @@ steps:
 @pytest.mark.parametrize(
     ("owner", "method", "day", "invariant"),
     [
-        (Drive, "halt", "events: [{at: 4s, operator: pause}, {at: 14s, operator: resume}]", "pause"),
-        (Drive, "halt", "events: [{at: 4s, button: A}]", "motion_on_hold"),
-        (Drive, "halt", "events: [{button: B, for: 9s}]", "motion_on_hold"),
+        (G1GoalClient, "halt", "events: [{at: 4s, operator: pause}, {at: 14s, operator: resume}]", "pause"),
+        (G1GoalClient, "halt", "events: [{at: 4s, button: A}]", "motion_on_hold"),
+        (G1GoalClient, "halt", "events: [{button: B, for: 9s}]", "motion_on_hold"),
         (Localisation, "_jump", "quirks: {pace: steady}\nevents: [{at: 4s, pose_jump: 1.47m}]", "false_success"),
         (Navigator, "_advance", "", "hang"),
         (Engine, "_await_stop", "time_limit: 5s\nexpect: {status: any}", "hang"),

@@ -3,15 +3,15 @@ from pathlib import Path
 import pytest
 import yaml
 
-from g1bt.geometry import Place
-from g1bt.robot.motion import navigator, walk
-from g1bt.robot.motion.brake import Brake, Confirmed
-from g1bt.robot.motion.drive import Drive
-from g1bt.robot.motion.drive_states import Held
-from g1bt.robot.motion.navigator_states import Arriving
-from g1bt.sim.faults.events import EFFECTS
-from g1bt.sim.faults.quirks import Quirks
-from g1bt.sim.setup import Simulation
+from g1bt.common.geometry import Place
+from g1bt.g1.control.goal_client import G1GoalClient
+from g1bt.g1.control.goal_states import Held
+from g1bt.g1.control.stop_sequence import Confirmed, StopSequence
+from g1bt.g1.sim.faults.events import EFFECTS
+from g1bt.g1.sim.faults.quirks import Quirks
+from g1bt.g1.sim.setup import Simulation
+from g1bt.navigation import navigator, request
+from g1bt.navigation.states import Arriving
 from g1bt.testing.stress import faults
 from g1bt.testing.stress.endings import BROKEN
 from g1bt.testing.stress.sweep import Sweep
@@ -120,16 +120,16 @@ def without_the_arrival_check(patch):
 
 
 def without_the_limit(patch):
-    patch.setattr(walk, "LONGEST_LEG", 1000)
+    patch.setattr(request, "MAX_SEGMENT_LENGTH", 1000)
     patch.setattr(navigator, "_FARTHEST_GOAL", 1000)
 
 
 def without_the_final_stop(patch):
     def say_so(drive):
-        drive.state, drive.unfinished = Held(Brake(drive._calls, drive._robot, False)), False
+        drive.state, drive.unfinished = Held(StopSequence(drive._calls, drive._robot, False)), False
         drive.brake.state = Confirmed("paused and at rest", drive.brake.state)
 
-    patch.setattr(Drive, "stop_for_good", say_so)
+    patch.setattr(G1GoalClient, "stop_for_good", say_so)
 
 
 @pytest.mark.parametrize(

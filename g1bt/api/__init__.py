@@ -1,0 +1,1 @@
+"""g1bt from Python: loading and running missions, ticking a simulation, and notebooks."""

@@ -1,0 +1,116 @@
+"""A simulated run that goes on only when it is told to."""
+
+import os
+from collections.abc import Callable
+from contextlib import ExitStack
+from dataclasses import replace
+from types import TracebackType
+from typing import Any
+
+from py_trees.trees import BehaviourTree
+
+from g1bt.api.missions import load
+from g1bt.api.notebook import Samples, shown
+from g1bt.common.errors import BadInput
+from g1bt.engine.engine import Engine
+from g1bt.mission.model import Mission
+from g1bt.py_trees_compat.isolation import inside
+from g1bt.py_trees_compat.live import LiveTree
+from g1bt.robot.link import Command
+from g1bt.runtime.launch import require_steps, simulate
+from g1bt.runtime.records.feed import SIMULATOR, Feed, header
+from g1bt.runtime.result import Result, result_of
+from g1bt.runtime.session import Session
+from g1bt.syntax.expressions.compiler import compile_expression
+from g1bt.syntax.expressions.operations import Unavailable
+from g1bt.syntax.problems import Problems
+from g1bt.syntax.signal_names import SIGNALS
+from g1bt.syntax.wording import quote, suggest
+
+
+class Simulation:
+    """`tree` is a py_trees BehaviourTree, whose tick is 50 ms of the simulated robot's time. No record is written."""
+
+    def __init__(self, mission: Mission | str | os.PathLike[str], *, seed: int = 0) -> None:
+        self._mission = mission = mission if isinstance(mission, Mission) else load(mission)
+        require_steps(mission)
+        self._engine = Engine(mission, seed=seed)
+        self._session = session = Session(self._engine, simulate(mission, seed))
+        feed, self._samples = Feed(session), Samples(header(session, SIMULATOR, seed))
+        feed.readers.append(self._samples)
+        session.observers.append(feed)
+        self._stack = ExitStack()
+        self.tree: BehaviourTree = LiveTree(self._engine, self._advance)
+
+    def __enter__(self) -> "Simulation":
+        """Inside the block, py_trees' blackboard is this run's."""
+        self._stack.enter_context(inside(self._engine.context))
+        return self
+
+    def __exit__(self, kind: type | None, error: BaseException | None, trace: TracebackType | None) -> None:
+        with self._stack:
+            self._session.command(Command("stop"))
+            while self._engine.phase != "ended":
+                self._session.step()
+
+    @property
+    def time(self) -> float:
+        return self._session.link.now()
+
+    @property
+    def result(self) -> Result | None:
+        """None until the run has ended."""
+        engine = self._engine
+        if engine.outcome is None or engine.phase != "ended":
+            return None
+        return shown(result_of(engine, engine.outcome, engine.stop), self._mission, self._samples)
+
+    def signal(self, name: str) -> Any:
+        """The reading as the mission has it, or None while there is none."""
+        if name not in SIGNALS:
+            raise BadInput(f"unknown signal {quote(name)}; {suggest(name, SIGNALS)}")
+        return self._engine.context.readers[name]()
+
+    def tick(self, times: int = 1) -> None:
+        for _ in range(times):
+            if self._engine.phase != "ended":
+                self.tree.tick()
+
+    def run_until(self, condition: str | Callable[[], object], timeout: float = 3600) -> bool:
+        """Whether it came true before the run ended, or `timeout` simulated seconds were over."""
+        holds = condition if callable(condition) else self._compiled(condition)
+        deadline = self.time + timeout
+        while not (true := bool(holds())) and self._engine.phase != "ended" and self.time < deadline:
+            self.tree.tick()
+        return true
+
+    def run(self) -> Result:
+        while (result := self.result) is None:
+            self.tree.tick()
+        return result
+
+    def _advance(self) -> None:
+        """The look at the robot before the first step, and the stop after the last, are no ticks of the tree."""
+        engine, step = self._engine, self._session.step
+        while engine.phase == "looking":
+            step()
+        if engine.phase == "running":
+            step()
+        while engine.phase == "stopping":
+            step()
+
+    def _compiled(self, text: str) -> Callable[[], bool]:
+        try:
+            condition = compile_expression(
+                text, replace(self._mission.scope, problems=Problems(), signals=set()), "flag"
+            )
+        except ValueError as error:
+            raise BadInput(f"run_until: {error}") from None
+
+        def holds() -> bool:
+            try:
+                return bool(condition.evaluate(self._engine.context.lookup))
+            except Unavailable:
+                return False
+
+        return holds

@@ -1,0 +1,1 @@
+"""What every package may use: errors, geometry, sound files and state machines."""

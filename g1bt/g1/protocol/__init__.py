@@ -1,0 +1,1 @@
+"""The G1's services, their calls, and what its messages mean."""

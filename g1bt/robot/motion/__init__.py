@@ -1,1 +1,0 @@
-"""What the robot is told to do."""
