@@ -13,9 +13,10 @@ import py_trees
 import g1bt
 from benchmarks.measuring import cost_of
 from g1bt.engine.engine import Engine
+from g1bt.records.journal import GZIP_FLUSH_PERIOD
 from g1bt.robot.readings import Odometry
+from g1bt.runtime.backends import new_robot
 from g1bt.runtime.launch import Launch, launch
-from g1bt.runtime.records.journal import GZIP_FLUSH_PERIOD
 
 ROOT = Path(__file__).parents[1]
 ROUNDS = 7
@@ -89,13 +90,13 @@ def our_ticker(folder, steps):
     """At the last step of a long sequence."""
     path = folder / "long.yaml"
     path.write_text("steps:\n" + "  - wait: 0s\n" * (steps - 1) + "  - wait: 1000h\n")
-    engine, inputs = Engine(g1bt.load(path)), [Odometry(0.0, 0.0, 0.0)]
+    engine, inputs = Engine(g1bt.load(path), new_robot()), [Odometry(0.0, 0.0, 0.0)]
 
     def tick():
-        engine.tick(engine.state.now + 0.05, inputs)
+        engine.tick(engine.robot.state.now + 0.05, inputs)
 
     microseconds_a_tick(tick, 200)
-    assert engine.program.busy_node == f"steps.{steps - 1}"
+    assert engine.scheduler.busy_node() == f"steps.{steps - 1}"
     return tick
 
 

@@ -8,8 +8,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 import g1bt
-from g1bt.engine.engine import Engine
-from g1bt.runtime.launch import simulate
+from g1bt.runtime.backends import simulate
 from g1bt.runtime.session import Session
 
 ROOT = Path(__file__).parents[1]
@@ -92,7 +91,7 @@ def drive(folder, text, *, site=SITE, seed=0, each_tick=None, step=False, **load
 
 def drive_mission(mission, seed=0, each_tick=None, step=False):
     link = simulate(mission, seed)
-    session, run = Session(Engine(mission, ask_before_moving=step), link), Run(robot=link.robot)
+    session, run = Session(mission, link, ask_before_moving=step), Run(robot=link.robot)
 
     def observe(now, inputs, output):
         robot = link.robot
@@ -105,7 +104,7 @@ def drive_mission(mission, seed=0, each_tick=None, step=False):
 
     session.observers.append(observe)
     run.result = session.run()
-    assert "g1bt itself crashed" not in run.result.reason
+    assert run.result.code != "internal_error", run.result.reason
     return run
 
 

@@ -10,9 +10,9 @@ from typing import Any
 
 from g1bt.engine.engine import Input
 from g1bt.mission import model
+from g1bt.records.reader import Record
+from g1bt.records.schema import Entry
 from g1bt.runtime import result as plain
-from g1bt.runtime.records.feed import Entry
-from g1bt.runtime.records.record import Record
 from g1bt.runtime.session import Session
 from g1bt.viewer.lines import summary
 from g1bt.viewer.outline import Outline

@@ -3,7 +3,7 @@
 import argparse
 from pathlib import Path
 
-from g1bt.runtime.records.record import Record
+from g1bt.records.reader import Record
 from g1bt.syntax.wording import printable
 from g1bt.viewer.export.files import export
 

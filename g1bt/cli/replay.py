@@ -6,8 +6,9 @@ from pathlib import Path
 from g1bt.cli.missions import add_mission_arguments, find_mission, overrides_from
 from g1bt.common.errors import BadInput
 from g1bt.mission.load import load_mission
-from g1bt.runtime.records.record import Record
-from g1bt.runtime.records.replay import recorded_mission, replay
+from g1bt.records.reader import Record
+from g1bt.records.replay import recorded_mission, replay
+from g1bt.runtime.backends import new_robot
 from g1bt.syntax.wording import clock, plural, printable
 
 
@@ -26,7 +27,7 @@ def main(args: argparse.Namespace) -> int:
         raise BadInput("--set changes the mission; name its file with --mission")
     else:
         mission = recorded_mission(record, args.behaviours)
-    verdict = replay(record, mission, edited=bool(args.mission))
+    verdict = replay(record, mission, new_robot(mission), edited=bool(args.mission))
     if (difference := verdict.difference) is None:
         ending = "" if verdict.complete else " The record stops before its run ended."
         counts = f"{plural(verdict.ticks, 'tick')}, with {plural(verdict.requests, 'request')}"

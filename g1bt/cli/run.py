@@ -118,7 +118,7 @@ def _run(args: argparse.Namespace, stack: ExitStack) -> int:
     # Viewers close last to first, so the terminal's summary does not wait for a browser.
     plan.viewers = [page, pace, terminal] if page else [pace, terminal] if at_terminal() else [terminal]
     scenario_run = scenario and attach_scenario(plan, scenario, args.seed)
-    plan.orders = [Command("break", " ".join(sorted(breaks)))] * bool(breaks) + [Command("step")] * args.debug
+    plan.first_commands = [Command("break", " ".join(sorted(breaks)))] * bool(breaks) + [Command("step")] * args.debug
     result = launch(plan)
     unmet = {"unmet": tell_verdict(scenario_run, result, stream)} if scenario_run else {}
     if args.json:
@@ -164,8 +164,8 @@ def _open(args: argparse.Namespace) -> tuple[Mission, Resumption | None]:
         if args.mission is None:
             raise BadInput("name a mission, as in: g1bt run patrol.yaml")
         return open_mission(args), None
-    from g1bt.runtime.records.record import Record
-    from g1bt.runtime.records.resume import mission_path, resume
+    from g1bt.records.reader import Record
+    from g1bt.records.resume import mission_path, resume
 
     record = Record(args.resume)
     path = find_mission(args.mission) if args.mission else mission_path(record)

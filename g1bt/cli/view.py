@@ -7,7 +7,7 @@ import time
 from contextlib import closing, suppress
 from pathlib import Path
 
-from g1bt.runtime.records.record import Record
+from g1bt.records.reader import Record
 from g1bt.syntax.wording import printable, quote
 
 LOOPBACK = "127.0.0.1"

@@ -16,7 +16,7 @@ from g1bt.console.routes.roles import routers
 from g1bt.console.routes.running import running_routes
 from g1bt.console.routes.watching import watching_routes
 from g1bt.console.schedules import Schedules
-from g1bt.runtime.records.feed import Entry
+from g1bt.records.schema import Entry
 from g1bt.viewer.web.document import component, digest, script_of
 from g1bt.viewer.web.server import Json, page_app
 

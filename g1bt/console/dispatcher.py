@@ -17,10 +17,10 @@ from g1bt.console.job import Job, Setup, Standing, going_to
 from g1bt.console.lookout import Condition, Lookout, battery_reasons
 from g1bt.console.refusals import Conflict, Mistake, NotFound
 from g1bt.console.run import Run
-from g1bt.runtime.records.feed import SIMULATOR, Entry
-from g1bt.runtime.records.journal import record_name
-from g1bt.runtime.records.record import Record
-from g1bt.runtime.records.resume import resume
+from g1bt.records.files import record_name
+from g1bt.records.reader import Record
+from g1bt.records.resume import resume
+from g1bt.records.schema import SIMULATOR, Entry
 from g1bt.steps.builtin.slam import InitPose
 from g1bt.syntax.wording import quote
 

@@ -11,13 +11,13 @@ from pathlib import Path, PureWindowsPath
 
 from g1bt.common.errors import BadInput
 from g1bt.console.refusals import NotFound
-from g1bt.runtime.records.feed import Entry
-from g1bt.runtime.records.record import Record
-from g1bt.runtime.records.recorder import GZIP_SUFFIX, SUFFIX, beside
+from g1bt.records.files import GZIP_SUFFIX, SUFFIX, beside
+from g1bt.records.reader import Record
+from g1bt.records.schema import Entry
 from g1bt.syntax.text import write_atomically
 from g1bt.syntax.wording import quote
 
-_INDEX = ".history-1.json"
+_INDEX = ".history-2.json"
 
 
 class History:
@@ -100,7 +100,8 @@ def _summarise(path: Path) -> Entry | None:
     try:
         record = Record(path)
         with record.reading():
-            header, last = record.header, record.ending() or {}
+            header: Entry = record.header
+            last: Entry = record.ending() or {}
             console, result = header.get("console", {}), last.get("end")
             ours = console.get("id") == _id_of(path.name)  # a copy under another name is the user's to keep
             return {

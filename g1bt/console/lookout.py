@@ -7,15 +7,11 @@ from typing import NamedTuple
 from g1bt.common.errors import G1btError
 from g1bt.common.geometry import Pose
 from g1bt.g1.dds.client.profile import Profile
-from g1bt.g1.protocol.gaits import GET_GAIT, gait_in, why_it_cannot_walk
-from g1bt.g1.protocol.motors import faults_in
-from g1bt.g1.protocol.services import SPORT
-from g1bt.g1.sensing.decoder import Decoder
-from g1bt.g1.sensing.state import RobotState
 from g1bt.mission.model import Safety
-from g1bt.robot.link import Command, Link, Reply
-from g1bt.robot.readings import Cloud
-from g1bt.robot.rpc import Call, RpcClient
+from g1bt.robot.link import Link
+from g1bt.robot.loop import RobotLoop
+from g1bt.robot.robot import Robot
+from g1bt.runtime.backends import new_robot
 
 _ASK_EVERY = 2.0
 _LIMITS = Safety.model_construct()
@@ -56,30 +52,23 @@ class Lookout:
                 self._closing.wait(_ASK_EVERY)
 
     def _watch(self, link: Link) -> None:
-        state, intake, calls = RobotState(), Decoder(), RpcClient()
-        asked: Call | None = None
-        gait = None
+        robot = new_robot()
+        loop = RobotLoop(robot, link)
         while not self._closing.is_set():
-            messages = list(intake.decode(link.receive()))
-            state.now = link.now()
-            for message in messages:
-                if isinstance(message, Reply):
-                    calls.take(message)
-                elif not isinstance(message, Cloud | Command):
-                    state.take(message)
-            if asked and asked.answer:
-                gait = gait_in(asked.answer.data) if asked.answer.ok else None
-            if asked is None or state.now - asked.sent_at > _ASK_EVERY:
-                asked = calls.send(state.now, SPORT, GET_GAIT, {})
-                for request in calls.drain():
-                    link.send(request)
-            self.condition = Condition(state.pose, state.battery(), _reasons(state, gait))
+            loop.spin_once()
+            robot.ask_if_it_can_walk(keep_asking=True)
+            self.condition = Condition(robot.state.pose, robot.state.battery, _reasons(robot))
 
 
-def _reasons(state: RobotState, gait: int | None) -> list[str]:
-    if state.cut_off:
+def _reasons(robot: Robot) -> list[str]:
+    state = robot.state
+    if state.link_down:
         return ["nothing comes from the robot; see that it is on and on this network, or run g1bt doctor"]
-    reasons = [why] if (why := why_it_cannot_walk(gait)) else []
-    reasons += [str(fault) for fault in (faults_in(state.body) if state.body else ()) if not fault.arm]
-    reasons += ["the robot is not upright"] if (state.tilt or 0) > _LIMITS.tilt else []
-    return reasons + battery_reasons(state.battery())
+    reasons = []
+    if wrong_gait := robot.why_it_cannot_walk():
+        reasons.append(wrong_gait)
+    if state.body is not None:
+        reasons += [fault.description for fault in state.motor_faults if fault.arm is None]
+    if (state.tilt or 0) > _LIMITS.tilt:
+        reasons.append("the robot is not upright")
+    return reasons + battery_reasons(state.battery)

@@ -16,9 +16,11 @@ from pathlib import Path
 from g1bt.common.geometry import Pose
 from g1bt.console.job import Job, Setup, Standing
 from g1bt.console.refusals import Conflict, Mistake
-from g1bt.runtime.records.feed import Entry
+from g1bt.engine.outcome import OutcomeCode
+from g1bt.records.schema import Entry
 from g1bt.runtime.result import as_json, never_started
-from g1bt.steps.questions import Question
+from g1bt.steps.context.holds import HoldKind
+from g1bt.steps.context.prompts import Question
 from g1bt.syntax.wording import listing, quote
 from g1bt.viewer.web.news import News
 from g1bt.viewer.web.page_data import PageData, question_put
@@ -52,7 +54,8 @@ class Run:
     def state(self) -> str:
         if self.ended.is_set() or not self._begun:
             return "ended" if self.ended.is_set() else "queued"
-        paused = any(who.startswith(("the operator", "the remote")) for who in self._scene.get("holding", ()))
+        holds = self._scene["status"]["holds"] if self._scene else []
+        paused = any(hold["kind"] in (HoldKind.OPERATOR, HoldKind.REMOTE) for hold in holds)
         return "paused" if paused else "running"
 
     def as_json(self) -> Entry:
@@ -81,7 +84,7 @@ class Run:
                 vet()
                 self._follow(pickle.dumps((self.id, self.job, setup, standing)), setup.runs_dir)
             except (Mistake, OSError) as error:
-                self.result = as_json(replace(never_started(str(error)), exit_code=2))
+                self.result = as_json(never_started(str(error), OutcomeCode.BAD_INPUT, exit_code=2))
             finally:
                 self.news.finish(self.result)
                 then()
@@ -90,7 +93,9 @@ class Run:
         threading.Thread(target=work, name="run", daemon=True).start()
 
     def cancel(self) -> None:
-        self.result = as_json(replace(never_started("taken off the queue"), status="aborted", exit_code=1))
+        self.result = as_json(
+            replace(never_started("taken off the queue", OutcomeCode.CANCELLED), status="aborted", exit_code=1)
+        )
         self.ended.set()
 
     def order(self, fields: Entry) -> None:
@@ -109,7 +114,7 @@ class Run:
         question = self._scene.get("question")
         if not question or asked not in (None, self._asked_at):
             raise Conflict("that question is no longer open" if question else "no question is open")
-        if not Question(question["text"], tuple(question["options"])).reply(text):
+        if Question(question["text"], tuple(question["options"])).match(text) is None:
             raise Mistake(f"{quote(text)} is none of the options: {listing(question['options'])}")
         self.order({"action": "answer", "text": text, "asked": self._asked_at})
 
@@ -132,7 +137,7 @@ class Run:
                 self._orders.put(b"")
                 sender.join()
         if self.result is None:
-            died = never_started(f"the run's process died with code {child.returncode}")
+            died = never_started(f"the run's process died with code {child.returncode}", OutcomeCode.PROCESS_DIED)
             detail = "its watchdog stops the robot, but nothing has confirmed that"
             self.result = as_json(
                 replace(died, status="aborted", exit_code=4, stop_confirmed=False, stop_detail=detail)

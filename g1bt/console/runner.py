@@ -18,18 +18,19 @@ from dataclasses import replace
 from pathlib import Path
 from typing import BinaryIO
 
-from g1bt.common.errors import G1btError
+from g1bt.common.errors import G1btError, RobotUnavailable
 from g1bt.common.geometry import Place
 from g1bt.console.job import Job, Setup, Standing
 from g1bt.engine.engine import Input
+from g1bt.engine.outcome import OutcomeCode
 from g1bt.g1.sim.link import SimLink
 from g1bt.mission.load import load_mission
+from g1bt.records.reader import Record
+from g1bt.records.resume import resume
+from g1bt.records.schema import Entry
 from g1bt.robot.link import Command
 from g1bt.runtime.lab.settings import load_lab
 from g1bt.runtime.launch import Launch, fresh_seed, launch
-from g1bt.runtime.records.feed import Entry
-from g1bt.runtime.records.record import Record
-from g1bt.runtime.records.resume import resume
 from g1bt.runtime.result import Result, as_json, never_started
 from g1bt.runtime.session import Session
 from g1bt.syntax.reach import confined
@@ -110,7 +111,7 @@ class Relay:
     def _sounds(self, entry: Entry) -> Entry:
         """Those that a simulated robot begins to play, for the browser."""
         for sent in entry.get("out", ()):
-            simulated = self.session and isinstance(self.session.link, SimLink)
+            simulated = self.session and isinstance(self.session.backend.link, SimLink)
             if simulated and sent[5:6] == [0] and self._controls and (wav := self._controls.sound(sent[4])):
                 return {"wav": [sent[4], base64.b64encode(wav).decode()]}
         return {}
@@ -148,9 +149,13 @@ def main() -> None:
         gc.freeze()
         result = launch(plan)
     except G1btError as error:
-        result = replace(never_started(str(error)), exit_code=error.exit_code)
+        result = never_started(
+            str(error),
+            OutcomeCode.NOT_READY if isinstance(error, RobotUnavailable) else OutcomeCode.BAD_INPUT,
+            error.exit_code,
+        )
     last: Entry = {"end": as_json(result)}
-    if relay.session and isinstance(link := relay.session.link, SimLink):
+    if relay.session and isinstance(link := relay.session.backend.link, SimLink):
         last["truth"] = link.robot.pose, link.robot.battery, bool(link.robot.truth("localised"))
     relay.finish(last)
     sys.stdout.flush()

@@ -15,7 +15,7 @@ from tzlocal import get_localzone
 from g1bt.common.errors import BadInput
 from g1bt.console.dispatcher import Dispatcher
 from g1bt.console.refusals import Forbidden, Mistake, NotFound, Refusal
-from g1bt.runtime.records.feed import Entry
+from g1bt.records.schema import Entry
 from g1bt.syntax.text import write_atomically
 from g1bt.syntax.wording import quote
 

@@ -1,295 +1,302 @@
-"""Guards. One that fires suspends whatever is below it, which later goes on where it was."""
+"""Runs one guard: watches its condition, runs its steps when it fires, and waits for it to clear.
+
+No guard may keep a walk from ever ending. One that waits at an obstacle gives the walk back after `blocked_timeout`,
+and one that keeps turning the robot back at the same spot fails the walk.
+"""
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
 from typing import Any
 
-from py_trees.common import Status
-
+from g1bt.common.failures import FailureKind
 from g1bt.common.state_machine import StateMachine
+from g1bt.engine.checkpoint import SavedGuard, SavedNodes
 from g1bt.engine.guard_retries import GuardRetries
-from g1bt.engine.outcome import Outcome, failed
-from g1bt.engine.return_to_place import give_up, walks_back
+from g1bt.engine.guard_states import ACTIVE, ARMED, GUARD_TABLE, GuardEvent, GuardState
+from g1bt.engine.outcome import Outcome, OutcomeCode, RunEnding, failure_of
+from g1bt.engine.return_to_place import cancel_walk_back, is_walking_back
 from g1bt.engine.tree import compile_tree
 from g1bt.mission.model import Guard
-from g1bt.steps.action import FAILURE, RUNNING, Action
-from g1bt.steps.builtin.slam import InitPose
-from g1bt.steps.context import Context, Event, TreeScope
-from g1bt.steps.return_point import read_station
+from g1bt.steps.action import FAILURE, INVALID, RUNNING, SUCCESS, Action
+from g1bt.steps.context.bundle import Context
+from g1bt.steps.context.events import NodeChange
+from g1bt.steps.context.holds import EVERY_TREE, Hold, HoldKind
+from g1bt.steps.context.return_point import read_return_point
+from g1bt.steps.context.tree_scope import TreeScope
+from g1bt.steps.declaration import Trait
 from g1bt.syntax.expressions.compiler import Expression
 from g1bt.syntax.expressions.operations import Unavailable, Unevaluable
 
-# A guard whose `when` is still true as it lets go fires again; this keeps that from happening on every tick.
-_SHORTEST_REFIRE = 1.0
+# A guard whose `when` is still true as it clears fires again. This keeps that from happening on every tick.
+_MIN_REFIRE_PERIOD_S = 1.0
+_MAX_TURNS_BACK = 5
+# The signals as they would be with nothing in the way.
 _WAY_CLEAR = {"obstacle": False, "blocked_for": 0.0}
-_MOST_SETBACKS = 5
 
 
-@dataclass(frozen=True)
-class Watching:
-    true_since: float | None = None
+class GuardRunner:
+    def __init__(self, guard: Guard, priority: int, context: Context) -> None:
+        self.id = guard.id
+        self.name = guard.name
+        self.rule = guard.rule
+        self.scope = TreeScope(priority)
+        self.tree: Action[Any] | None = compile_tree(guard.do, context, self.scope) if guard.do else None
+        self.active = False
 
-
-@dataclass(frozen=True)
-class HandedBack:
-    """It has given a blocked walk back, and judges its condition as if the way were clear."""
-
-    true_since: float | None = None
-
-
-@dataclass(frozen=True)
-class Postponed:
-    """It has fired, and its steps need the pose that the mission's init_pose is about to find."""
-
-    fired_at: float
-    seen: str
-
-
-@dataclass(frozen=True)
-class Doing:
-    fired_at: float
-    seen: str
-
-
-@dataclass(frozen=True)
-class Waiting:
-    """For `until`, with its `do` done."""
-
-    fired_at: float
-    seen: str
-
-
-@dataclass(frozen=True)
-class Retired:
-    pass
-
-
-Armed = Watching | HandedBack
-Active = Postponed | Doing | Waiting
-WatchState = Armed | Active | Retired
-
-
-class GuardRunner(StateMachine[WatchState]):
-    """One guard, while a mission runs."""
-
-    TABLE = (
-        (Armed, "it fires", Doing),
-        (Doing, "it would walk before init_pose is done", Postponed),
-        (Postponed, "init_pose is done", Doing),
-        (Doing, "its steps are done", Waiting),
-        (Waiting, "it clears", Watching),
-        (Watching | Active, "the walk has been blocked too long", HandedBack),
-        (HandedBack, "the obstacle is gone", Watching),
-        (Active, "the mission ends", Watching),
-        (Armed | Active | Retired, "it ends the mission", Retired),
-    )
-
-    def __init__(self, guard: Guard, rank: int, context: Context) -> None:
-        self.guard, self.rule, self.layer, self._context = guard, guard.rule, TreeScope(rank), context
-        self.tree: Action[Any] | None = compile_tree(guard.do, context, self.layer) if guard.do else None
-        self.state = Watching()
-        self._on_obstacles = guard.rule.then == "resume" and not guard.rule.when.signals.isdisjoint(_WAY_CLEAR)
-        do = guard.do
-        self._needs_a_pose = do is not None and do.may_walk and all(step.model is not InitPose for step in do.walk())
-        self._setbacks = GuardRetries()
-        self._aside = 0.0  # the time since it fired in which its clock has stood
+        self._context = context
+        self._machine = StateMachine(GUARD_TABLE, GuardState.WATCHING)
+        self._retries = GuardRetries()
+        self._waits_at_obstacles = self.rule.then == "resume" and not self.rule.when.signals.isdisjoint(_WAY_CLEAR)
+        self._needs_a_pose = guard.do is not None and guard.do.may_walk and not guard.do.contains(Trait.LOCALISES)
+        # While it is armed: since when `when` has been true, on the robot's clock.
+        self._true_since: float | None = None
+        # While it is active.
+        self._fired_at = 0.0  # on its own clock
+        self._suspended_for = 0.0  # the time since then in which its clock has stood, and its timeout has run
+        self._seen = ""  # the readings that fired it
 
     @property
-    def active(self) -> bool:
-        return isinstance(self.state, Active)
+    def state(self) -> GuardState:
+        return self._machine.state
 
-    def holds(self, condition: Expression, *, way_clear: bool = False) -> bool | None:
-        """None while it cannot be known: a guard on the pose sleeps until the robot is localised."""
+    # While it is armed.
+
+    def is_due(self) -> bool:
+        """Judges `when`, and returns whether it has been true for long enough. Call it on every tick."""
+        state = self._machine.state
+        if state not in ARMED:
+            return False
+        is_true = self._judge(self.rule.when)
+        if state is GuardState.IGNORING_OBSTACLE:
+            if not is_true:
+                self._fire(GuardEvent.OBSTACLE_GONE)
+                return False
+            is_true = self._judge(self.rule.when, way_clear=True)
+        if not is_true:
+            self._true_since = None
+            return False
+        now = self._context.state.now
+        if self._true_since is None:
+            self._true_since = now
+        return now - self._true_since >= self.rule.lasting
+
+    def fire(self) -> None:
+        if self._gives_walk_back_unfired() or not self._fire(GuardEvent.FIRE):
+            return
+        self._fired_at = self.scope.clock
+        self._suspended_for = 0.0
+        self._seen = self._context.signals.describe(self.rule.when.signals)
+        self.scope.return_point = None
+        self._announce(f"{self.name} ({self._seen})" if self._seen else self.name)
+
+    # While it is active.
+
+    def postpone_for_init_pose(self, pose_is_coming: bool) -> bool:
+        """Returns whether the guard must wait, since its steps would walk before the robot is localised."""
+        if not pose_is_coming:
+            self._fire(GuardEvent.POSE_FOUND)
+        elif self._needs_a_pose:
+            self._fire(GuardEvent.POSE_NEEDED)
+        if self.state is not GuardState.POSTPONED:
+            self.hold_trees_below()
+            return False
+        self._hold(EVERY_TREE)  # the mission's steps are ticked meanwhile, and must not walk
+        return True
+
+    def hold_trees_below(self) -> None:
+        self._hold(self.scope.priority + 1)
+
+    def tick_suspended(self, elapsed: float) -> Outcome | None:
+        """One tick in which its steps may not run. Its timeout runs for as long as it could not clear anyway."""
+        if self.rule.timeout is not None and not self._may_clear():
+            self._suspended_for += elapsed
+        return self._check_timeout()
+
+    def tick(self, elapsed: float) -> Outcome | None:
+        """One tick in which it has the robot. Returns the mission's end, if this is it. Raises NoWayBack."""
+        if self.scope.displaced and is_walking_back(self.scope, self._context):
+            self._suspended_for += elapsed
+            return self._check_timeout()
+        self.scope.clock += elapsed
+        if outcome := self._check_timeout():
+            return outcome
+        if self._has_waited_too_long_at_obstacle(elapsed):
+            self._release(GuardEvent.BLOCKED_TOO_LONG, "halted")  # the walk now gives up, or goes round
+            return None
+        if self.state is GuardState.RUNNING_STEPS and (outcome := self._tick_steps()):
+            return outcome
+        return self._after_steps() if self.state is GuardState.WAITING else None
+
+    def halt(self) -> None:
+        self._release(GuardEvent.HALT, "halted")
+
+    def retire(self) -> None:
+        self._release(GuardEvent.RETIRE, "halted")
+
+    def _tick_steps(self) -> Outcome | None:
+        tree = self.tree
+        status = SUCCESS if tree is None else tree._advance()
+        if status is RUNNING:
+            if self._context.navigator.requested is not None:
+                self._retries.note_walking()
+        elif tree is not None and status is FAILURE:
+            self._release(GuardEvent.RETIRE, "failure")
+            return failure_of(tree, f"the guard '{self.name}' failed: ")
+        else:
+            self._fire(GuardEvent.STEPS_DONE)
+            if tree is not None and self.rule.then == "resume" and self.rule.until:
+                self._context.events.tell(f"the guard '{self.name}' waits until {self.rule.until.text}")
+        return None
+
+    def _after_steps(self) -> Outcome | None:
+        if self.rule.then != "resume":
+            what = f"fired: {self._seen}" if self._seen else "fired"
+            return self._end_mission("aborted" if self.rule.then == "abort" else "success", what)
+        if self._may_clear() and (not self._judge(self.rule.when) or self._age() >= _MIN_REFIRE_PERIOD_S):
+            self._context.events.tell(f"the guard '{self.name}' has cleared")
+            self._release(GuardEvent.CLEAR, "success")
+        return None
+
+    def _age(self) -> float:
+        """Returns the seconds that count against its timeout."""
+        return self.scope.clock - self._fired_at + self._suspended_for
+
+    def _check_timeout(self) -> Outcome | None:
+        if self.rule.timeout is not None and self._age() > self.rule.timeout:
+            return self._end_mission("failure", f"did not clear within its timeout of {self.rule.timeout:g} s")
+        return None
+
+    def _end_mission(self, status: RunEnding, what: str) -> Outcome:
+        self._release(GuardEvent.RETIRE, "failure" if status == "failure" else "success")
+        return self._outcome(status, what)
+
+    def _outcome(self, status: RunEnding, what: str) -> Outcome:
+        return Outcome(status, OutcomeCode.GUARD, f"the guard '{self.name}' {what}", self.id)
+
+    # Conditions.
+
+    def _judge(self, condition: Expression, *, way_clear: bool = False) -> bool | None:
+        """Returns None while it cannot be known. So a guard on the pose does nothing until the robot is localised."""
         try:
-            return bool(condition.evaluate(self._as_if_clear if way_clear else self._context.lookup))
+            return bool(condition.evaluate(self._lookup_way_clear if way_clear else self._context.signals.lookup))
         except Unavailable:
             return None
         except Unevaluable as error:
-            raise BrokenGuard(self._outcome("failure", f"cannot be judged: {error}")) from None
+            raise BrokenGuard(self, self._outcome("failure", f"cannot be judged: {error}")) from None
 
-    def due(self) -> bool:
-        state, now = self.state, self._context.state.now
-        if not isinstance(state, Armed):
-            return False
-        true = self.holds(self.rule.when)
-        if isinstance(state, HandedBack):
-            if not true:
-                self._on("the obstacle is gone", Watching())
-                return False
-            true = self.holds(self.rule.when, way_clear=True)
-        if not true:
-            if state.true_since is not None:
-                self.state = type(state)()
-            return False
-        since = now if state.true_since is None else state.true_since
-        self.state = replace(state, true_since=since)
-        return now - since >= self.rule.lasting
-
-    def fire(self) -> None:
-        context = self._context
-        if self._has_set_back_enough():
-            return
-        seen = context.readings(self.rule.when.signals)
-        self._on("it fires", Doing(self.layer.clock, seen))
-        self._aside, self.layer.station = 0.0, None
-        context.events.append(Event("running", self.guard.id))
-        context.events.append(Event("guard", self.guard.id, f"{self.guard.name}{seen and f' ({seen})'}"))
-
-    def waits_for_init_pose(self, localising: bool) -> bool:
-        state = self.state
-        if isinstance(state, Doing) and localising and self._needs_a_pose:
-            self._on("it would walk before init_pose is done", Postponed(state.fired_at, state.seen))
-        elif isinstance(state, Postponed) and not localising:
-            self._on("init_pose is done", Doing(state.fired_at, state.seen))
-        return isinstance(self.state, Postponed)
-
-    def stand_aside(self, elapsed: float) -> Outcome | None:
-        """One tick in which it is active and has not the robot. Its timeout runs for as long as it could not clear."""
-        if self.rule.timeout is not None and not self._may_clear():
-            self._aside += elapsed
-        return self._out_of_time()
-
-    def react(self, elapsed: float) -> Outcome | None:
-        """One tick of a guard that has fired. Gives the mission's end, if this is it. Raises NoWayBack."""
-        rule, context, state = self.rule, self._context, self.state
-        assert isinstance(state, Active)
-        if self.layer.displaced and walks_back(self.layer, context):
-            self._aside += elapsed
-            return self._out_of_time()
-        self.layer.clock += elapsed
-        if ended := self._out_of_time():
-            return ended
-        if self._waited_at_an_obstacle(elapsed):
-            # The limit on being blocked holds under a guard too: hand back to the walk, which gives up or goes round.
-            self._release("halted", "the walk has been blocked too long", HandedBack())
-            return None
-        if isinstance(state, Doing):
-            status = self.tree._advance() if self.tree else Status.SUCCESS
-            if status is RUNNING:
-                if context.navigator.wish:
-                    self._setbacks.note_walking()
-                return None
-            if self.tree and status is FAILURE:
-                self._release("failure", "it ends the mission", Retired())
-                return failed(self.tree, f"the guard '{self.guard.name}' failed: ")
-            self._on("its steps are done", Waiting(state.fired_at, state.seen))
-            if self.tree and rule.then == "resume" and rule.until:
-                context.tell(f"the guard '{self.guard.name}' waits until {rule.until.text}")
-        if rule.then != "resume":
-            what = f"fired{state.seen and f': {state.seen}'}"
-            return self._end("aborted" if rule.then == "abort" else "success", what)
-        if self._may_clear() and (not self.holds(rule.when) or self._age >= _SHORTEST_REFIRE):
-            context.tell(f"the guard '{self.guard.name}' has cleared")
-            self._release("success", "it clears", Watching())
-        return None
-
-    def snapshot(self, nodes: dict[str, dict[str, Any]]) -> dict[str, Any] | None:
-        """What a resumed run needs of it, if anything."""
-        state = self.state
-        if not isinstance(state, Active):
-            return {"retired": True} if isinstance(state, Retired) else None
-        if self.tree and self.tree.status is RUNNING:
-            self.tree._snapshot(nodes)
-        times = {"clock": self.layer.clock, "age": self._age}
-        return {**times, "done": isinstance(state, Waiting), "seen": state.seen, "station": self.layer.station}
-
-    def restore(self, saved: dict[str, Any]) -> None:
-        if saved.get("retired"):
-            self.retire()
-            return
-        layer = self.layer
-        layer.clock, layer.station, layer.displaced = saved["clock"], read_station(saved["station"]), True
-        fired_at = layer.clock - saved["age"]
-        self._on("it fires", Doing(fired_at, saved["seen"]))
-        if saved["done"]:
-            self._on("its steps are done", Waiting(fired_at, saved["seen"]))
-        self._context.events.append(Event("running", self.guard.id))
-        self._context.events.append(Event("guard", self.guard.id, f"{self.guard.name}, as before"))
-
-    def _as_if_clear(self, name: str) -> Any:
-        return _WAY_CLEAR[name] if name in _WAY_CLEAR else self._context.lookup(name)
-
-    @property
-    def _age(self) -> float:
-        assert isinstance(self.state, Active)
-        return self.layer.clock - self.state.fired_at + self._aside
-
-    def _out_of_time(self) -> Outcome | None:
-        if self.rule.timeout is not None and self._age > self.rule.timeout:
-            return self._end("failure", f"did not clear within its timeout of {self.rule.timeout:g} s")
-        return None
+    def _lookup_way_clear(self, name: str) -> Any:
+        return _WAY_CLEAR[name] if name in _WAY_CLEAR else self._context.signals.lookup(name)
 
     def _may_clear(self, *, way_clear: bool = False) -> bool:
         if self.rule.until:
-            return bool(self.holds(self.rule.until, way_clear=way_clear))
-        return self.holds(self.rule.when, way_clear=way_clear) is False
+            return self._judge(self.rule.until, way_clear=way_clear) is True
+        return self._judge(self.rule.when, way_clear=way_clear) is False
 
-    def _only_the_obstacle_holds(self) -> bool:
-        return self._on_obstacles and self.holds(self.rule.when, way_clear=True) is False
+    # No guard keeps a walk from ending.
 
-    def _waited_at_an_obstacle(self, elapsed: float) -> bool:
+    def _only_the_obstacle_keeps_it_firing(self) -> bool:
+        """For `obstacle or motor_temp > 70`, this is false while a motor is hot."""
+        return self._waits_at_obstacles and self._judge(self.rule.when, way_clear=True) is False
+
+    def _has_waited_too_long_at_obstacle(self, elapsed: float) -> bool:
+        """The limit on being blocked holds under a guard too, unless the guard has a timeout of its own."""
+        if not self._waits_at_obstacles or self.rule.timeout is not None:
+            return False
         context = self._context
-        if not self._on_obstacles or self.rule.timeout is not None:
-            return False
-        too_long = context.navigator.waited_too_long(elapsed, context.settings.blocked_timeout)
-        return too_long and self._only_the_obstacle_holds() and self._may_clear(way_clear=True)
+        time_is_up = context.navigator.count_wait_at_obstacle(elapsed, context.settings.blocked_timeout)
+        return time_is_up and self._only_the_obstacle_keeps_it_firing() and self._may_clear(way_clear=True)
 
-    def _has_set_back_enough(self) -> bool:
-        """Ends a walk that this guard has turned back once too often. True if it gives that walk back unfired."""
-        walk, state, setbacks = self._context.navigator.walk, self._context.state, self._setbacks
-        if walk is None or walk.ended or state.pose is None:
+    def _gives_walk_back_unfired(self) -> bool:
+        """Deals with a walk that this guard keeps turning back at one spot. Returns True if the guard must not fire."""
+        request = self._context.navigator.request
+        state = self._context.state
+        retries = self._retries
+        if request is None or request.ended or state.pose is None:
             return False
-        setbacks.note_firing(walk, state.pose.point, state.now)
-        if not self._only_the_obstacle_holds():
-            if setbacks.count >= _MOST_SETBACKS:
+        retries.note_firing(request, state.pose.point, state.now)
+
+        if not self._only_the_obstacle_keeps_it_firing():
+            if retries.count >= _MAX_TURNS_BACK:
+                cause = f"the guard '{self.name}' has turned the robot back {retries.count} times"
                 fix = "the walk can never pass there, so change the guard or the route"
-                walk.end(f"the guard '{self.guard.name}' has turned the robot back {setbacks.count} times; {fix}")
+                request.fail(FailureKind.CONFLICT, f"{cause}; {fix}")
             return False
-        if not setbacks.count or state.now - setbacks.since < max(walk.blocked_timeout, self.rule.timeout or 0.0):
+
+        # A guard that backs off from an obstacle gets as long as the walk would have waited there.
+        allowed_s = max(request.blocked_timeout, self.rule.timeout or 0.0)
+        if retries.count == 0 or state.now - retries.since < allowed_s:
             return False
-        setbacks.forget()
-        walk.blocked_for = math.inf
-        self._on("the walk has been blocked too long", HandedBack())
-        self._context.events.append(Event("halted", self.guard.id))
+        retries.reset()
+        request.blocked_for = math.inf
+        self._fire(GuardEvent.BLOCKED_TOO_LONG)
+        self._context.events.add("halted", self.id)
         return True
 
-    def halt(self) -> None:
-        if self.active:
-            self._release("halted", "the mission ends", Watching())
+    # Checkpoints.
 
-    def retire(self) -> None:
-        if self.active:
-            self._release("halted", "it ends the mission", Retired())
-        else:
-            self._on("it ends the mission", Retired())
-
-    def _release(self, how: Any, event: str, following: WatchState) -> None:
+    def snapshot(self, nodes: SavedNodes) -> SavedGuard | None:
+        """Returns what a resumed run needs of the guard, if anything, and adds its running steps to `nodes`."""
+        if not self.active:
+            return SavedGuard(retired=True) if self.state is GuardState.RETIRED else None
         if self.tree is not None and self.tree.status is RUNNING:
-            self.tree.stop(Status.INVALID)
-        give_up(self.layer)
-        self._on(event, following)
-        self._context.events.append(Event(how, self.guard.id))
+            self.tree._snapshot(nodes)
+        return SavedGuard(
+            clock=self.scope.clock,
+            age=self._age(),
+            done=self.state is GuardState.WAITING,
+            seen=self._seen,
+            station=self.scope.return_point,
+        )
 
-    def _end(self, status: Any, what: str) -> Outcome:
-        self._release("failure" if status == "failure" else "success", "it ends the mission", Retired())
-        return self._outcome(status, what)
+    def restore(self, saved: SavedGuard) -> None:
+        if saved.get("retired"):
+            self.retire()
+            return
+        self.scope.clock = saved["clock"]
+        self.scope.return_point = read_return_point(saved["station"])
+        self.scope.displaced = True  # the robot may have been moved since
+        self._fired_at = saved["clock"] - saved["age"]
+        self._seen = saved["seen"]
+        self._fire(GuardEvent.FIRE)
+        if saved["done"]:
+            self._fire(GuardEvent.STEPS_DONE)
+        self._announce(f"{self.name}, as before")
 
-    def _outcome(self, status: Any, what: str) -> Outcome:
-        return Outcome(status, f"the guard '{self.guard.name}' {what}", "guard", self.guard.id)
+    # The machine.
+
+    def _fire(self, event: GuardEvent) -> GuardState | None:
+        """Gives the event to the table, and sets or releases the guard's hold."""
+        state = self._machine.fire(event)
+        if state is None:
+            return None
+        self._true_since = None
+        self.active = state in ACTIVE
+        if self.active:
+            self.hold_trees_below()
+        else:
+            self._context.holds.release(self)
+        return state
+
+    def _release(self, event: GuardEvent, change: NodeChange) -> None:
+        """Gives an event that ends the guard's turn. `change` is how its node is shown to end."""
+        was_active = self.active
+        if not self._fire(event) or not was_active:
+            return
+        if self.tree is not None and self.tree.status is RUNNING:
+            self.tree.stop(INVALID)
+        cancel_walk_back(self.scope)
+        self._context.events.add(change, self.id)
+
+    def _hold(self, priority: float) -> None:
+        self._context.holds.set(self, Hold(HoldKind.GUARD, f"the guard '{self.name}'", priority=priority))
+
+    def _announce(self, text: str) -> None:
+        self._context.events.add("running", self.id)
+        self._context.events.add("guard", self.id, text)
 
 
 class BrokenGuard(Exception):
-    def __init__(self, outcome: Outcome) -> None:
+    """A guard's condition has no value, as when it divides by zero."""
+
+    def __init__(self, guard: GuardRunner, outcome: Outcome) -> None:
+        self.guard = guard
         self.outcome = outcome
-
-
-def in_charge(watches: Sequence[GuardRunner]) -> GuardRunner | None:
-    """Fires what is due, and gives the earliest guard that is active. Later ones keep their debounce, and wait."""
-    first = None
-    for watch in watches:
-        if watch.due() and first is None:
-            watch.fire()
-        if watch.active and first is None:
-            first = watch
-    return first

@@ -1,112 +1,156 @@
-"""The built-in limits that end a run as a safety stop. Each says what was seen."""
+"""The built-in limits, which end a run as a safety stop. docs/safety.md gives the reason for each."""
 
 import math
 from collections.abc import Mapping
 
-from g1bt.common.geometry import Zone, coordinates
-from g1bt.g1.protocol.motors import faults_in, joint
-from g1bt.g1.sensing.state import OUTAGE, RobotState
+from g1bt.common.geometry import Pose, Zone, coordinates
+from g1bt.engine.outcome import Outcome, OutcomeCode, safety_stop
 from g1bt.maps.routing.keep_out import DEPTH_AT_REST, DEPTH_WHILE_WALKING, KeepOuts
 from g1bt.mission.model import Safety
+from g1bt.robot.readings import LowState
+from g1bt.robot.robot import Robot
+from g1bt.robot.sensing.state import OUTAGE_S
 
 # How long a reading must stay bad. One stray message, a stumble or a dip under load is no reason to stop.
-_TILT_FOR = 0.2
-_MOTOR_FOR = 0.5
-_BATTERY_FOR = 5.0
-# The silence is longer than the outage by the time between two messages.
-_BETWEEN_MESSAGES = 0.25
+_MUST_LAST_S = {
+    OutcomeCode.BATTERY_CRITICAL: 5.0,
+    OutcomeCode.TILT: 0.2,
+    OutcomeCode.MOTOR_HOT: 0.5,
+    OutcomeCode.MOTOR_FAULT: 0.5,
+}
+# A silence is longer than its outage by the time between two messages.
+_BETWEEN_MESSAGES_S = 0.25
+# If all topics fell silent within this time of each other, it is the link that has gone.
+_TOGETHER_S = 0.2
 
 
-class Limits:
-    def __init__(self, safety: Safety, zones: Mapping[str, Zone], state: RobotState) -> None:
-        self._safety, self._state = safety, state
-        self._fences = {name: zone for name, zone in zones.items() if zone.fence}
+class SafetyLimits:
+    def __init__(self, safety: Safety, zones: Mapping[str, Zone], robot: Robot) -> None:
+        self._safety = safety
+        self._state = robot.state
+        self._goals = robot.goals
         self._keep_outs = KeepOuts(zones)
-        outage = safety.longest_outage
-        self._longest_silence = max(outage, OUTAGE) + _BETWEEN_MESSAGES if outage else safety.silence
-        self._rides_outages = bool(outage)
-        self._fenced_from = (math.inf, math.inf)
-        self._fenced_for = 0.0
-        self._bad_since: dict[str, float] = {}
+        self._fences = {name: zone for name, zone in zones.items() if zone.fence}
 
-    def pose_lost(self, walking: bool) -> str | None:
-        state, safety = self._state, self._safety
+        self._rides_out_outages = bool(safety.longest_outage)
+        if self._rides_out_outages:
+            self._max_silence_s = max(safety.longest_outage, OUTAGE_S) + _BETWEEN_MESSAGES_S
+        else:
+            self._max_silence_s = safety.silence
+        self._harmless_pose_gap_s = min(safety.blind_gap, safety.pose_gap)
+        self._bad_since: dict[OutcomeCode, float] = {}
+        # The fences need no new look before the robot has gone as far from this point as the nearest of them was.
+        self._fences_checked_from = (math.inf, math.inf)
+        self._fence_distance_m = 0.0
+
+    def check(self) -> Outcome | None:
+        """Returns the safety stop that is due, if any. Call it on every tick."""
+        state = self._state
+        if reason := self._why_pose_is_lost():
+            return safety_stop(OutcomeCode.POSE_LOST, reason)
+        if state.now - state.heard_at > self._max_silence_s:
+            limit = "link_gap" if self._rides_out_outages else "silence"
+            return safety_stop(OutcomeCode.LINK_LOST, self._describe_silence(limit))
+        if outcome := self._check_battery():
+            return outcome
+        if state.body is not None and (outcome := self._check_body(state.body)):
+            return outcome
+        if self._fences and state.pose is not None and not state.localisation.mapping:
+            return self._check_fences(state.pose)
+        return None
+
+    def check_keep_outs(self) -> Outcome | None:
+        """For a robot that walks, or is about to. One that is parked or driven in a zone is left alone."""
+        state = self._state
+        if state.pose is None or state.localisation.mapping:
+            return None
+        point = state.pose.point
+        zone = self._keep_outs.around(point, DEPTH_AT_REST if state.moving is False else DEPTH_WHILE_WALKING)
+        if zone is None:
+            return None
+        cause = f"the robot is in the keep-out zone '{zone}', at {coordinates(point)}"
+        return safety_stop(
+            OutcomeCode.KEEP_OUT, f"{cause}; check that it is localised, and walk it out with the remote"
+        )
+
+    def _why_pose_is_lost(self) -> str | None:
+        state = self._state
         localisation = state.localisation
-        # While mapping, a person drives; stopping the run would only lose the map.
-        if localisation.fix is None or (localisation.mapping and not walking):
+        # While mapping, a person drives. Stopping the run would only lose the map.
+        if localisation.fix is None or (localisation.mapping and not self._goals.going):
             return None
         if localisation.fault:
             return f"{localisation.fault}; localise the robot again"
-        if state.now - localisation.fixed_at <= min(safety.blind_gap, safety.pose_gap):
+        if state.now - localisation.fixed_at <= self._harmless_pose_gap_s:
             return None
-        gap = self._age(localisation.fixed_at)
-        if gap > safety.blind_gap and self._age(state.odometry.updated) > safety.blind_gap:
-            if state.now - state.heard_at > safety.blind_gap - 0.2 and not self._rides_outages:
-                return self._silence("blind_gap")
+
+        safety = self._safety
+        pose_gap = self._gap_since(localisation.fixed_at)
+        if pose_gap > safety.blind_gap and self._gap_since(state.odometry.updated_at) > safety.blind_gap:
+            all_is_silent = state.now - state.heard_at > safety.blind_gap - _TOGETHER_S
+            if all_is_silent and not self._rides_out_outages:
+                return self._describe_silence("blind_gap")
             return f"no pose and no odometry for {safety.blind_gap:g} s (the limit blind_gap); run g1bt doctor"
-        if gap > safety.pose_gap:
+        if pose_gap > safety.pose_gap:
             return f"no pose for {safety.pose_gap:g} s: localisation is lost; localise the robot again"
         return None
 
-    def breach(self) -> str | None:
-        state, safety, lasts = self._state, self._safety, self._lasts
-        if state.now - state.heard_at > self._longest_silence:
-            return self._silence("link_gap" if self._rides_outages else "silence")
-        battery = state.battery()
-        if lasts("battery", battery is not None and battery <= safety.battery_critical, _BATTERY_FOR):
-            return f"the battery is critical at {battery:g}% (the limit is {safety.battery_critical:g}%); charge it"
-        if body := state.body:
-            tilt = state.tilt or 0.0
-            if lasts("tilt", tilt > safety.tilt, _TILT_FOR):
-                return f"the robot tilts by {math.degrees(tilt):.0f}° (the limit is {math.degrees(safety.tilt):.0f}°)"
-            if lasts(
-                "hot", body.casing_temp > safety.motor_temp or body.winding_temp > safety.winding_temp, _MOTOR_FOR
-            ):
-                limits = f"the limits are {safety.motor_temp:g} and {safety.winding_temp:g}"
-                seen = f"casing {body.casing_temp} °C, winding {body.winding_temp} °C"
-                return f"{joint(body.hottest_motor)} is too hot: {seen} ({limits})"
-            faults = [fault for fault in faults_in(body) if not fault.arm] if body.faulty_motor >= 0 else []
-            if lasts("fault", safety.motor_fault and bool(faults), _MOTOR_FOR):
-                return f"{faults[0]}; look it up in the app"
-        return self._outside_fence() if self._fences else None
+    def _gap_since(self, time: float) -> float:
+        """Returns the age of a topic's last message. An outage that is ridden out is no gap in any one topic."""
+        return self._state.link_up_since(time) if self._rides_out_outages else self._state.now - time
 
-    def trespass(self) -> str | None:
-        """For a robot that walks, or is about to. One that is parked or driven in a zone is left alone."""
-        state = self._state
-        if not self._keep_outs or (pose := state.pose) is None or state.localisation.mapping:
-            return None
-        if zone := self._keep_outs.around(pose.point, DEPTH_AT_REST if state.moving is False else DEPTH_WHILE_WALKING):
-            fix = "check that it is localised, and walk it out with the remote"
-            return f"the robot is in the keep-out zone '{zone}', at {coordinates(pose.point)}; {fix}"
+    def _describe_silence(self, limit: str) -> str:
+        silent_for = self._state.now - self._state.heard_at
+        return f"silence from the robot for {silent_for:.1f} s (the limit {limit}); check the cable or the Wi-Fi"
+
+    def _check_battery(self) -> Outcome | None:
+        battery = self._state.battery
+        limit = self._safety.battery_critical
+        is_critical = battery is not None and battery <= limit
+        if (is_critical or self._bad_since) and self._has_lasted(OutcomeCode.BATTERY_CRITICAL, is_critical):
+            reason = f"the battery is critical at {battery:g}% (the limit is {limit:g}%); charge it"
+            return safety_stop(OutcomeCode.BATTERY_CRITICAL, reason)
         return None
 
-    def _age(self, time: float) -> float:
-        """An outage that is ridden out is no gap in any one topic."""
-        return self._state.heard_since(time) if self._rides_outages else self._state.now - time
+    def _check_body(self, body: LowState) -> Outcome | None:
+        state = self._state
+        safety = self._safety
+        tilt = state.tilt or 0.0
+        is_tilted = tilt > safety.tilt
+        is_hot = body.casing_temp > safety.motor_temp or body.winding_temp > safety.winding_temp
+        if not (is_tilted or is_hot or state.motor_faults or self._bad_since):
+            return None
 
-    def _silence(self, limit: str) -> str:
-        silent = self._state.now - self._state.heard_at
-        return f"silence from the robot for {silent:.1f} s (the limit {limit}); check the cable or the Wi-Fi"
+        if self._has_lasted(OutcomeCode.TILT, is_tilted):
+            reason = f"the robot tilts by {math.degrees(tilt):.0f}° (the limit is {math.degrees(safety.tilt):.0f}°)"
+            return safety_stop(OutcomeCode.TILT, reason)
+        if self._has_lasted(OutcomeCode.MOTOR_HOT, is_hot):
+            seen = f"casing {body.casing_temp} °C, winding {body.winding_temp} °C"
+            limits = f"the limits are {safety.motor_temp:g} and {safety.winding_temp:g}"
+            reason = f"{state.name_of_motor(body.hottest_motor)} is too hot: {seen} ({limits})"
+            return safety_stop(OutcomeCode.MOTOR_HOT, reason)
+        # A fault in an arm fails only a gesture.
+        faults = [fault for fault in state.motor_faults if fault.arm is None]
+        if self._has_lasted(OutcomeCode.MOTOR_FAULT, safety.motor_fault and bool(faults)):
+            return safety_stop(OutcomeCode.MOTOR_FAULT, f"{faults[0].description}; look it up in the app")
+        return None
 
-    def _lasts(self, what: str, bad: bool, seconds: float) -> bool:
-        if not bad:
-            if self._bad_since:
-                self._bad_since.pop(what, None)
+    def _has_lasted(self, limit: OutcomeCode, is_bad: bool) -> bool:
+        """Takes one tick's verdict on a limit, and returns whether it has been bad for long enough."""
+        if not is_bad:
+            self._bad_since.pop(limit, None)
             return False
-        return self._state.now - self._bad_since.setdefault(what, self._state.now) >= seconds
+        since = self._bad_since.setdefault(limit, self._state.now)
+        return self._state.now - since >= _MUST_LAST_S[limit]
 
-    def _outside_fence(self) -> str | None:
-        pose = self._state.pose
-        # No need to look again before the robot has gone as far as the nearest edge was.
-        if (
-            pose is None
-            or self._state.localisation.mapping
-            or math.dist(pose.point, self._fenced_from) < self._fenced_for
-        ):
+    def _check_fences(self, pose: Pose) -> Outcome | None:
+        point = pose.point
+        if math.dist(point, self._fences_checked_from) < self._fence_distance_m:
             return None
         for name, fence in self._fences.items():
-            if not fence.contains(pose.point):
-                return f"the robot is outside the fence '{name}', at {coordinates(pose.point)}; walk it back in"
-        self._fenced_from = pose.point
-        self._fenced_for = min(fence.distance_to_edge(pose.point) for fence in self._fences.values())
+            if not fence.contains(point):
+                reason = f"the robot is outside the fence '{name}', at {coordinates(point)}; walk it back in"
+                return safety_stop(OutcomeCode.FENCE, reason)
+        self._fences_checked_from = point
+        self._fence_distance_m = min(fence.distance_to_edge(point) for fence in self._fences.values())
         return None

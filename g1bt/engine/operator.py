@@ -1,80 +1,76 @@
-"""What a person can do to a running mission: from the terminal, the page or the remote."""
+"""What a person can do to a running mission: from the terminal, a page or the remote."""
 
-from g1bt.engine.outcome import Outcome
+from g1bt.engine.outcome import Outcome, OutcomeCode, safety_stop
 from g1bt.robot.link import Command
-from g1bt.robot.sensing.remote import Remote
-from g1bt.steps.context import Context
-from g1bt.steps.questions import ANSWER_BUTTONS
-from g1bt.syntax.wording import quote
-
-ON_SCREEN = "the operator"
-STOPPED = "stopped by the operator"
+from g1bt.steps.context.bundle import Context
+from g1bt.steps.context.holds import Hold, HoldKind
 
 _SIGNAL_NAMES = {1: "SIGHUP: the terminal closed", 2: "Ctrl-C", 3: "SIGQUIT", 13: "a closed output pipe", 15: "SIGTERM"}
 
 
+def interrupted_by(signal: int) -> Outcome:
+    """Returns the outcome for one of the operating system's signals."""
+    reason = f"interrupted by {_SIGNAL_NAMES.get(signal, signal)}"
+    return Outcome("interrupted", OutcomeCode.INTERRUPTED, reason, signal=signal)
+
+
 class Operator:
+    """The screens and the remote each have a hold of their own, and neither can release the other's."""
+
     def __init__(self, context: Context, pause_button: str) -> None:
-        self._context, self._pause_button = context, pause_button
-        self.paused_on_screen = self.paused_by_remote = False
-        self._remote = Remote()
+        self._context = context
+        self._holds = context.holds
+        self._pause_button = pause_button
+        self._screen_hold = Hold(HoldKind.OPERATOR, "the operator", freezes_tree=True)
+        self._remote_hold = Hold(HoldKind.REMOTE, f"the remote ({pause_button})", freezes_tree=True)
 
-    @property
-    def paused(self) -> bool:
-        """The remote and the screens each release only their own pause."""
-        return self.paused_on_screen or self.paused_by_remote
-
-    @property
-    def holders(self) -> list[str]:
-        return [ON_SCREEN] * self.paused_on_screen + [f"the remote ({self._pause_button})"] * self.paused_by_remote
-
-    def command(self, command: Command) -> Outcome | None:
-        """Gives the run's end, where the command is one."""
-        action, text = command
-        if action == "signal":
-            return Outcome(
-                "interrupted", f"interrupted by {_SIGNAL_NAMES.get(int(text), text)}", "signal", "", int(text)
-            )
-        if action == "stop":
-            return Outcome("aborted", STOPPED, "operator")
-        if action == "alarm":
-            return Outcome("aborted", f"safety stop: {text}", "limit")
-        if action == "answer":
-            self._answer(text)
-        elif action in ("step", "continue", "break"):
-            self._context.debugger.order(action, text)
-        elif action == "skip":
-            self._context.skip_wanted = True
-        elif action in ("pause", "resume"):
-            changed, self.paused_on_screen = self.paused_on_screen != (action == "pause"), action == "pause"
-            if changed or (action == "resume" and self.paused):
-                self._tell(ON_SCREEN, self.paused_on_screen)
+    def take_command(self, command: Command) -> Outcome | None:
+        """Carries the command out. Returns the run's outcome, if the command ends the run."""
+        context = self._context
+        match command.action:
+            case "stop":
+                return Outcome("aborted", OutcomeCode.OPERATOR_STOP, "stopped by the operator")
+            case "signal":
+                return interrupted_by(int(command.text))
+            case "alarm":
+                return safety_stop(OutcomeCode.ALARM, command.text)
+            case "keep_out":
+                return safety_stop(OutcomeCode.KEEP_OUT, command.text)
+            case "pause":
+                self._pause(self._screen_hold, by="the operator")
+            case "resume":
+                self._resume(self._screen_hold, by="the operator")
+            case "skip":
+                context.skips.request()
+            case "answer":
+                context.prompts.answer(command.text)
+            case "step" | "continue":
+                context.debugger.go_on(one_step=command.action == "step")
+            case "break":
+                context.debugger.toggle_breakpoints(command.text.split())
         return None
 
-    def watch_remote(self, buttons: int) -> None:
-        if (name := self._remote.pressed(buttons)) is None:
-            return
-        question = self._context.question
-        if name == self._pause_button:
-            self.paused_by_remote = not self.paused_by_remote
-            self._tell("the remote", self.paused_by_remote)
-        elif question and name in ANSWER_BUTTONS[: len(question.options) or 1]:
-            self._answer(question.options[ANSWER_BUTTONS.index(name)] if question.options else "")
-
-    def _tell(self, who: str, paused: bool) -> None:
-        if paused or not self.paused:
-            self._context.tell(f"{'paused' if paused else 'resumed'} by {who}")
-        elif self.paused_by_remote:
-            self._context.tell(f"still paused by the remote; press {self._pause_button} there")
+    def take_press(self, button: str) -> None:
+        """The pause button toggles. Any other may answer the open question."""
+        if button != self._pause_button:
+            self._context.prompts.press(button)
+        elif self._holds.has(HoldKind.REMOTE):
+            self._resume(self._remote_hold, by="the remote")
         else:
-            self._context.tell("still paused by the operator; resume on the terminal or the page")
+            self._pause(self._remote_hold, by="the remote")
 
-    def _answer(self, text: str) -> None:
-        context = self._context
-        if (question := context.question) is None:
-            return
-        if question.reply(text):
-            context.withdraw(question)
-            context.tell(f"answered {quote(question.answer)}")
-        else:
-            context.warn(f"{quote(text)} is none of the options: {', '.join(question.options)}")
+    def _pause(self, hold: Hold, by: str) -> None:
+        if not self._holds.has(hold.kind):
+            self._holds.set(hold.kind, hold)
+            self._context.events.tell(f"paused by {by}")
+
+    def _resume(self, hold: Hold, by: str) -> None:
+        tell = self._context.events.tell
+        was_held = self._holds.has(hold.kind)
+        self._holds.release(hold.kind)
+        if self._holds.has(HoldKind.REMOTE):
+            tell(f"still paused by the remote; press {self._pause_button} there")
+        elif self._holds.has(HoldKind.OPERATOR):
+            tell("still paused by the operator; resume on the terminal or the page")
+        elif was_held:
+            tell(f"resumed by {by}")

@@ -1,126 +1,83 @@
-"""Whether the robot delivers what the mission needs: before the start, and while it runs."""
+"""Checks, before anything moves, that the robot can do what the mission needs."""
 
-import math
-
-from g1bt.g1.protocol.gaits import GET_GAIT, gait_in, why_it_cannot_walk
-from g1bt.g1.protocol.motors import faults_in
-from g1bt.g1.protocol.services import ARM, SPORT
+from g1bt.engine.monitors import SignalMonitor
 from g1bt.mission.model import Mission
-from g1bt.robot.rpc import Answer, Call
-from g1bt.steps.builtin.gestures import Gesture, not_taught, taught_in
-from g1bt.steps.builtin.slam import InitPose
-from g1bt.steps.context import Context
-from g1bt.syntax.signal_names import POSE_SIGNALS, SIGNALS
+from g1bt.steps.builtin.gestures import why_not_taught
+from g1bt.steps.context.bundle import Context
+from g1bt.steps.declaration import Trait
 
 # Long enough to tell rest from motion, and to hear a robot that is localised already.
-_SHORTEST_LOOK = 0.6
-# robot_data comes every 2 s.
-_LONGEST_LOOK = 3.0
-_NOTICE_AFTER = 3.0
-_LIST_GESTURES = 7107
-_ASK_AGAIN = 0.25
-_SILENT = 0.45
+_MIN_CHECK_S = 0.6
+# The slowest topic comes every 2 s.
+_MAX_CHECK_S = 3.0
+_SILENT_AFTER_S = 0.45
 
 
 class Preflight:
-    def __init__(self, mission: Mission, context: Context) -> None:
-        self._context, self._critical = context, mission.safety.battery_critical
-        self._needed = [(name, context.readers[name]) for name in sorted(mission.signals - POSE_SIGNALS)]
-        self._lacking_since: dict[str, float] = {}
-        self._warned: set[str] = set()
+    def __init__(self, mission: Mission, context: Context, signal_monitor: SignalMonitor) -> None:
+        self._robot = context.robot
+        self._signal_monitor = signal_monitor
+        self._required = mission.needs
+        self._battery_critical = mission.safety.battery_critical
+        self._longest_outage = mission.safety.longest_outage
+        self._silent_until = 0.0
+
+        statements = list(mission.statements())
         # A robot that only speaks may as well sit.
-        self._walks = any(step.model.moves or step.model is InitPose for step in mission.statements())
-        self._gait: Call | None = None
-        self._gait_asked_at = -math.inf
-        self._errors_told = 0
-        self._needs_taught, self._lists = mission.needs.taught, list[Call]()
-        steps = (step for statement in mission.statements() for step in statement.known_steps)
-        self._taught = [step.taught for step in steps if isinstance(step, Gesture) and step.taught]
-        self._link_gap, self._silent_until = mission.safety.longest_outage, 0.0
+        self._must_walk = any(statement.model.moves or statement.has(Trait.LOCALISES) for statement in statements)
+        steps = [step for statement in statements for step in statement.known_steps]
+        self._taught_motions = [name for step in steps for name in step._taught_motions()]
 
     def ask(self) -> None:
-        """For the gait, and for the taught motions if the mission has any."""
-        context, now = self._context, self._context.state.now
-        if answer := next((call.answer for call in self._lists if call.answer), None):
-            context.taught = taught_in(answer.data) if answer.ok else None
-        elif self._needs_taught and (not self._lists or now - self._lists[-1].sent_at > 2 * _ASK_AGAIN):
-            self._lists.append(context.calls.send(now, ARM, _LIST_GESTURES, {}))
-        if self._walks and not (self._gait and self._gait.answer) and now - self._gait_asked_at > _ASK_AGAIN:
-            self._gait, self._gait_asked_at = self._context.calls.query(now, SPORT, GET_GAIT), now
+        """Asks the robot for what it does not publish. Call it on every tick of the check."""
+        if self._required.taught and self._robot.arms is not None:
+            self._robot.arms.list_taught()
+        if self._must_walk:
+            self._robot.ask_if_it_can_walk()
 
-    def wrong_gait(self) -> str | None:
-        """No answer, or an id that nobody knows, refuses nothing."""
-        answer = self._gait and self._gait.answer
-        return why_it_cannot_walk(gait_in(answer.data)) if answer and answer.ok else None
-
-    def tell_errors(self) -> None:
-        errors = self._context.state.errors
-        for error in errors[self._errors_told :]:
-            self._context.warn(f"the robot's SLAM reports {Answer(error.code, error.info, None)}")
-        self._errors_told = len(errors)
-
-    def stale(self) -> str | None:
-        """A signal that the mission names and that has no fresh reading."""
-        for name, read in self._needed:
-            if read() is None:
-                return f"{name} (from {SIGNALS[name].source})"
-        return None
-
-    def looked_enough(self, waited: float) -> bool:
-        state = self._context.state
-        if self._link_gap and waited < self._link_gap + _LONGEST_LOOK:
-            if state.now - state.heard_at > _SILENT and waited > _SILENT:
-                self._silent_until = waited  # an outage at the start is ridden out like any other
+    def has_seen_enough(self, waited: float) -> bool:
+        """Returns whether `refusal` can be believed by now. A robot that is plainly ready is not kept waiting."""
+        state = self._robot.state
+        if self._longest_outage and waited < self._longest_outage + _MAX_CHECK_S:
+            # An outage at the start is ridden out like any other, so only the time since its end counts.
+            if state.now - state.heard_at > _SILENT_AFTER_S and waited > _SILENT_AFTER_S:
+                self._silent_until = waited
             waited -= self._silent_until
-        if waited >= _LONGEST_LOOK:
+        if waited >= _MAX_CHECK_S:
             return True
-        if self._needs_taught and self._context.taught is None:
+        if self._required.taught and self._taught() is None:
             return False
-        return waited >= _SHORTEST_LOOK and self._context.state.battery() is not None and self.refusal() is None
+        return waited >= _MIN_CHECK_S and state.battery is not None and self.refusal() is None
 
     def refusal(self) -> str | None:
-        state = self._context.state
-        if state.now - state.heard_at > _LONGEST_LOOK:
+        """Returns the cause and the fix, if the mission must not start."""
+        state = self._robot.state
+        if state.now - state.heard_at > _MAX_CHECK_S:
             return "the SLAM service answers, but no state comes from the robot; run g1bt doctor"
-        if gait := self.wrong_gait():
-            return gait
-        for name in self._taught:
-            if unknown := not_taught(name, self._context.taught):
+        if lacking := self._lacking_part():
+            return f"the mission needs {lacking}, which this robot does not have"
+        if wrong_gait := self._robot.why_it_cannot_walk():
+            return wrong_gait
+        for name in self._taught_motions:
+            if unknown := why_not_taught(name, self._taught()):
                 return unknown
-        if missing := self.stale():
-            return f"the mission uses {missing}, which the robot does not deliver; run g1bt doctor"
-        battery = state.battery()
-        if battery is not None and battery <= self._critical:
-            return f"the battery is critical at {battery:g}% (the limit is {self._critical:g}%); charge it first"
+        if stale := self._signal_monitor.first_stale():
+            return f"the mission uses {stale}, which the robot does not deliver; run g1bt doctor"
+        if state.battery is not None and state.battery <= self._battery_critical:
+            limit = f"the limit is {self._battery_critical:g}%"
+            return f"the battery is critical at {state.battery:g}% ({limit}); charge it first"
         return None
 
-    def warn_of_gaps(self) -> None:
-        """Says, once each, which limits are blind and which arms are lame."""
-        state = self._context.state
-        for fault in faults_in(state.body) if state.body else ():
-            if fault.arm and (warning := f"{fault}; a gesture with that arm will fail") not in self._warned:
-                self._warned.add(warning)
-                self._context.warn(warning)
-        if state.cut_off:
-            self._lacking_since.clear()
-            return
-        for lacking, warning in (
-            (
-                self._needs_taught and self._context.taught is None,
-                "the robot did not list its taught motions, so their names are unchecked",
-            ),
-            (state.on_legs, "the state estimator is silent, so odometry now comes from the legs"),
-            (
-                not state.odometry.fresh(state.now),
-                "there is no odometry, so a pose that jumps or freezes may be missed",
-            ),
-            (state.body is None, "nothing comes on rt/lf/lowstate, so tilt, motors and the remote are not watched"),
-            (state.battery() is None, "there is no battery reading, so a critical battery would be missed"),
-        ):
-            if not lacking:
-                self._lacking_since.pop(warning, None)
-            elif warning not in self._warned:
-                since = self._lacking_since.setdefault(warning, state.now)
-                if state.now - since >= _NOTICE_AFTER or "legs" in warning:
-                    self._warned.add(warning)
-                    self._context.warn(warning)
+    def _lacking_part(self) -> str | None:
+        required = self._required
+        robot = self._robot
+        parts = (
+            ("a speaker", required.speaker, robot.speaker),
+            ("arms", required.arms, robot.arms),
+            ("hands", required.hands, robot.hands),
+            ("a camera", required.camera, robot.camera),
+        )
+        return next((name for name, is_required, part in parts if is_required and part is None), None)
+
+    def _taught(self) -> dict[str, float] | None:
+        return None if self._robot.arms is None else self._robot.arms.taught

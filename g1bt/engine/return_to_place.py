@@ -1,36 +1,46 @@
-"""A step keeps its place: after a guard has walked the robot away, it walks back before the step goes on."""
+"""A step keeps its place: after a guard has walked the robot away, the robot walks back before the step goes on."""
 
-from g1bt.steps.context import Context, TreeScope
+from g1bt.common.failures import Failure
+from g1bt.steps.context.bundle import Context
+from g1bt.steps.context.tree_scope import TreeScope
 
 
 class NoWayBack(Exception):
-    """Its text says why."""
+    """The walk back has failed."""
+
+    def __init__(self, failure: Failure) -> None:
+        self.failure = failure
 
 
-def displace(layer: TreeScope, *, returns: bool) -> None:
-    """Said of each layer under a guard that walks."""
-    layer.displaced = True
+def displace(scope: TreeScope, *, returns: bool) -> None:
+    """Notes that a guard is walking while this tree is suspended. Without `returns`, it goes on from anywhere."""
+    scope.displaced = True
     if not returns:
-        layer.station = None
+        scope.return_point = None
 
 
-def walks_back(layer: TreeScope, context: Context) -> bool:
-    """Whether the layer's steps must wait for that. Raises NoWayBack."""
-    station, walk, pose = layer.station, layer.way_back, context.state.pose
-    if station is None or (pose and station.has(pose) and (walk is None or walk.ended)):
-        give_up(layer)
+def is_walking_back(scope: TreeScope, context: Context) -> bool:
+    """Asks for the walk back of a displaced tree, and returns whether its steps must wait. Raises NoWayBack."""
+    point = scope.return_point
+    request = scope.walk_back
+    pose = context.state.pose
+    under_way = request is not None and not request.ended
+    if point is None or (pose is not None and point.is_reached(pose) and not under_way):
+        cancel_walk_back(scope)
         return False
-    if walk is not None and walk.failure is not None:
-        give_up(layer)
-        raise NoWayBack(f"cannot walk back to {station.place} to go on there: {walk.failure}")
-    if walk is None or walk.ended:
-        context.tell(f"walking back to {station.place}")
-        walk = layer.way_back = station.walk_back(context.settings.blocked_timeout)
-    context.navigator.want(walk)
+    if request is not None and request.failure is not None:
+        cancel_walk_back(scope)
+        kind, reason = request.failure
+        raise NoWayBack(Failure(kind, f"cannot walk back to {point.place} to go on there: {reason}"))
+    if request is None or request.ended:
+        context.events.tell(f"walking back to {point.place}")
+        request = scope.walk_back = point.request(context.settings.blocked_timeout)
+    context.navigator.ask(request)
     return True
 
 
-def give_up(layer: TreeScope) -> None:
-    if layer.way_back is not None:
-        layer.way_back.end("halted")
-    layer.displaced, layer.way_back = False, None
+def cancel_walk_back(scope: TreeScope) -> None:
+    if scope.walk_back is not None:
+        scope.walk_back.cancel()
+    scope.walk_back = None
+    scope.displaced = False

@@ -1,15 +1,18 @@
-"""Statements to a py_trees tree, and a flat outline of it for whatever shows or stores a run."""
+"""Compiles statements to a py_trees tree, and lists a mission's nodes for whatever shows or stores a run."""
 
+from collections.abc import Iterator
 from typing import Any, NamedTuple
 
-from g1bt.mission.model import Mission
+from g1bt.mission.model import Guard, Mission
 from g1bt.steps.action import Action
-from g1bt.steps.context import Context, TreeScope
+from g1bt.steps.context.bundle import Context
+from g1bt.steps.context.tree_scope import TreeScope
 from g1bt.steps.declaration import Statement
-from g1bt.syntax.problems import Position
 
 
-class Outlined(NamedTuple):
+class MissionNode(NamedTuple):
+    """A step or a guard, as a record's header lists it."""
+
     id: str
     parent: str  # empty for a guard, the steps and the finally
     verb: str
@@ -18,30 +21,33 @@ class Outlined(NamedTuple):
     line: int
 
 
-def compile_tree(statement: Statement, context: Context, layer: TreeScope) -> Action[Any]:
-    children = [compile_tree(child, context, layer) for child in statement.children]
-    action: Action[Any] = statement.declaration.action(statement, context, layer, children)
+def compile_tree(statement: Statement, context: Context, scope: TreeScope) -> Action[Any]:
+    children = [compile_tree(child, context, scope) for child in statement.children]
+    action: Action[Any] = statement.declaration.action(statement, context, scope, children)
     return action
 
 
-def outline(mission: Mission) -> list[Outlined]:
-    """Every node, parents first: the guards, the steps, the finally."""
-    nodes: list[Outlined] = []
-
-    def add(id: str, parent: str, verb: str, label: str, at: Position) -> None:
-        nodes.append(Outlined(id, parent, verb, label, at.source.name, at.line))
-
-    def add_tree(statement: Statement, parent: str) -> None:
-        add(statement.id, parent, statement.model.verb, statement.label, statement.at)
-        for child in statement.children:
-            add_tree(child, statement.id)
-
+def outline(mission: Mission) -> list[MissionNode]:
+    """Returns every node, parents first: the guards, the steps, and the finally."""
+    nodes = []
     for guard in mission.guards:
-        rule = guard.rule
-        lasting = f" for {rule.lasting:g} s" if rule.lasting else ""
-        add(guard.id, "", "guard", f"{rule.name or 'guard'}: when {rule.when.text}{lasting}, {rule.then}", guard.at)
-        if guard.do:
-            add_tree(guard.do, guard.id)
-    for root in filter(None, (mission.steps, mission.final)):
-        add_tree(root, "")
+        nodes.append(MissionNode(guard.id, "", "guard", _label_of(guard), guard.at.source.name, guard.at.line))
+        if guard.do is not None:
+            nodes += _nodes_from(guard.do, parent=guard.id)
+    nodes += _nodes_from(mission.steps, parent="")
+    if mission.final is not None:
+        nodes += _nodes_from(mission.final, parent="")
     return nodes
+
+
+def _nodes_from(statement: Statement, parent: str) -> Iterator[MissionNode]:
+    at = statement.at
+    yield MissionNode(statement.id, parent, statement.model.verb, statement.label, at.source.name, at.line)
+    for child in statement.children:
+        yield from _nodes_from(child, parent=statement.id)
+
+
+def _label_of(guard: Guard) -> str:
+    rule = guard.rule
+    lasting = f" for {rule.lasting:g} s" if rule.lasting else ""
+    return f"{rule.name or 'guard'}: when {rule.when.text}{lasting}, {rule.then}"

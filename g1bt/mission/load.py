@@ -8,11 +8,10 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from g1bt.common.geometry import Place
-from g1bt.g1.protocol.services import VOICE
-from g1bt.g1.sim.setup import Simulation
 from g1bt.maps.site import Site
 from g1bt.mission.checks.flow import check_flow, check_leaving, check_localising
 from g1bt.mission.checks.geography import check_geography
+from g1bt.mission.checks.gestures import check_gestures
 from g1bt.mission.checks.itinerary import Itinerary
 from g1bt.mission.checks.pauses import check_pauses
 from g1bt.mission.checks.sound_files import check_sound_files
@@ -22,14 +21,15 @@ from g1bt.mission.params import assigned_names, read_params
 from g1bt.mission.routines import Routine, check_expansion, read_routines
 from g1bt.mission.site import read_site
 from g1bt.mission.statements import StatementReader
-from g1bt.navigation.request import HEADING_TOLERANCE
+from g1bt.mission.target import Simulation
+from g1bt.navigation.request import DEFAULT_HEADING_TOLERANCE_RAD
 from g1bt.robot.link import RequiredInterfaces
-from g1bt.steps.builtin.asking import Ask
-from g1bt.steps.builtin.gestures import Gesture, Hand
-from g1bt.steps.builtin.slam import StartMapping, check_address
-from g1bt.steps.builtin.sounds import Play, check_language
+from g1bt.robot.readings import HandReport
+from g1bt.robot.sensors import SENSOR_OF
+from g1bt.steps.builtin.slam import check_address
+from g1bt.steps.builtin.sounds import check_language
 from g1bt.steps.builtin.walking import Walking
-from g1bt.steps.context import Settings
+from g1bt.steps.context.settings import Settings
 from g1bt.steps.declaration import Statement
 from g1bt.steps.registry import Behaviours, Registry, load_steps
 from g1bt.syntax.document import Table, position
@@ -99,6 +99,19 @@ def _with_the_ending(scope: Scope) -> Scope:
     return scope.inner({word: Name("text", variable_slot(word, "finally")) for word in free})
 
 
+def _required_interfaces(
+    statements: list[Statement], signals: frozenset[str], settings: Settings
+) -> RequiredInterfaces:
+    """Returns all that the steps, the signals and the mission's language need of the robot."""
+    services = frozenset(service for statement in statements for service in statement.model.services)
+    interfaces = {name for statement in statements for name in statement.model._requires(statement.fields)}
+    if settings.language is not None:
+        interfaces.add("sound")
+    if any(SENSOR_OF[signal].reading is HandReport for signal in signals & SENSOR_OF.keys()):
+        interfaces.add("hands")
+    return RequiredInterfaces(services, **dict.fromkeys(interfaces, True))
+
+
 class _Loader:
     def __init__(
         self,
@@ -161,6 +174,7 @@ class _Loader:
         check_localising(roots, "map" in top, problems)
         check_pauses(steps, final, reactions, problems)
         statements = [statement for root in roots for statement in root.walk()]
+        check_gestures(statements, problems)
         if self.on_disk:
             check_sound_files(statements, problems)
             unfit = check_geography(self.site, top, self.broken, roots, problems)
@@ -171,15 +185,6 @@ class _Loader:
                 if problems.errors:
                     raise SiteMistake(problems.in_order(), self.site, itinerary)
         problems.raise_if_errors()
-        services = frozenset(service for model in models for service in model.services)
-        services |= {VOICE} if any(step.model is Ask and "listen" in step.fields for step in statements) else set()
-        sound = (
-            Play in models
-            or settings.language is not None
-            or any("language" in step.fields for step in statements if step.built_in)
-        )
-        taught = any(step.model is Gesture and "taught" in step.fields for step in statements)
-        hands = Hand in models or any(signal.startswith("touch.") for signal in signals)
         return Mission(
             name=name,
             path=self.path,
@@ -197,7 +202,7 @@ class _Loader:
             steps=steps,
             final=final,
             signals=signals,
-            needs=RequiredInterfaces(services, hands, StartMapping in models, sound, taught),
+            needs=_required_interfaces(statements, signals, settings),
         )
 
     def _section(self, model: type[M], key: str, scope: Scope) -> M:
@@ -219,8 +224,11 @@ class _Loader:
         fields = {key: bind(goto[key], quiet) for key in Walking.model_fields if isinstance(goto, dict) and key in goto}
         usual = (fields and validate(Walking, fields, self.start, quiet)) or Walking.model_construct()
         patience = safety.blocked_timeout if usual.blocked_timeout is None else usual.blocked_timeout
-        tolerance, heading = usual.tolerance or DEFAULT_TOLERANCE, usual.heading_tolerance or HEADING_TOLERANCE
-        limits = patience, safety.no_progress, safety.pose_mismatch
+        tolerance, heading = (
+            usual.tolerance or DEFAULT_TOLERANCE,
+            usual.heading_tolerance or DEFAULT_HEADING_TOLERANCE_RAD,
+        )
+        limits = patience, safety.no_progress
         language = as_text(bind_constants(self.top["language"], self.scope)) if "language" in self.top else None
         try:
             language = language and check_language(language)

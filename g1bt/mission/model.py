@@ -7,11 +7,11 @@ from typing import Annotated, Any, Literal, NamedTuple
 
 from pydantic import AfterValidator, Field
 
-from g1bt.g1.sim.setup import Simulation
 from g1bt.maps.site import DEFAULT_CLEARANCE, Site
+from g1bt.mission.target import Simulation
 from g1bt.robot.link import RequiredInterfaces
 from g1bt.robot.readings import BUTTONS
-from g1bt.steps.context import Settings
+from g1bt.steps.context.settings import Settings
 from g1bt.steps.declaration import Statement, Steps
 from g1bt.steps.registry import Behaviours
 from g1bt.syntax.expressions.compiler import Condition

@@ -13,11 +13,12 @@ from g1bt.mission.files import KEYS
 from g1bt.mission.model import GuardRule, Safety
 from g1bt.mission.schema import Schema, description_of, example_of
 from g1bt.mission.site import ZoneRule
+from g1bt.mission.target import SOURCES
+from g1bt.robot.sensors import SIGNALS, source_of
 from g1bt.steps.builtin.modifiers import MODIFIERS
 from g1bt.steps.declaration import Step
 from g1bt.steps.registry import Registry
 from g1bt.syntax.fields import as_text
-from g1bt.syntax.signal_names import SIGNALS
 
 _INTRO = """# Reference
 
@@ -97,8 +98,9 @@ def _modifiers() -> list[_Part]:
 
 
 def _signals() -> list[_Part]:
-    groups = groupby(SIGNALS, key=SIGNALS.__getitem__)
-    rows = [(", ".join(f"`{name}`" for name in names), signal.meaning, signal.source) for signal, names in groups]
+    """Signals with the same meaning and source, such as the buttons, share a row."""
+    groups = groupby(SIGNALS, key=lambda name: (SIGNALS[name].meaning, source_of(name, SOURCES)))
+    rows = [(", ".join(f"`{name}`" for name in names), meaning, source) for (meaning, source), names in groups]
     return [_Table(("Signal", "Meaning", "From"), list(rows))]
 
 

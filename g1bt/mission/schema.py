@@ -8,11 +8,11 @@ from typing import Any
 
 from pydantic import BaseModel, TypeAdapter
 
-from g1bt.g1.sim.setup import Simulation
 from g1bt.mission.files import KEYS, VERSION
 from g1bt.mission.model import GuardRule, Safety
 from g1bt.mission.site import ZoneRule
 from g1bt.mission.step_parts import layout_of
+from g1bt.mission.target import Simulation
 from g1bt.steps.builtin.modifiers import MODIFIERS
 from g1bt.steps.declaration import Step
 from g1bt.steps.registry import Registry

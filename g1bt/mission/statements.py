@@ -90,6 +90,7 @@ class StatementReader:
         statement = Statement(id, written.verb.at, written.declaration, "", scope)
         self._fill(statement, fields, written.misplaced)
         statement.label = self._label(statement, fields, modifiers.get("name"))
+        statement.has_own_name = modifiers.get("name") is not None
         for key in reversed(MODIFIERS):
             if key in modifiers:
                 at = position(modifiers[key], statement.at)

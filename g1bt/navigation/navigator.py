@@ -1,327 +1,417 @@
-"""The one owner of motion. Steps say what they want; after the tick this sends what is needed, stop first."""
+"""The one owner of motion.
+
+No step sends a goal. On every tick, a step that wants to walk calls `Navigator.ask` with its request. After the tree's
+tick, `Navigator.update` compares that with what the robot is doing, and stops the robot first if the two differ. A
+request that nobody asks for in a tick is paused. So no stop depends on a step being told that it has ended.
+
+A request is carried out one straight segment at a time: plan a route, wait for rest, send the segment's goal, watch the
+robot's progress, and check its arrival. The goal client gets each goal onto the robot.
+"""
 
 import math
 from collections.abc import Callable
+from typing import NamedTuple
 
-from g1bt.common.geometry import Point, Pose, bearing
+from g1bt.common.failures import FailureKind
+from g1bt.common.geometry import Pose, bearing
 from g1bt.common.state_machine import StateMachine
-from g1bt.g1.control.goal_client import SAME_GOAL, G1GoalClient
-from g1bt.g1.sensing.state import RobotState
+from g1bt.maps.routing.keep_out import KeepOuts
 from g1bt.navigation.blocked_spots import BlockedSpots
-from g1bt.navigation.request import (
-    MAX_SEGMENT_LENGTH,
-    NavRequest,
-    Route,
-    RouteRequest,
-    RouteResult,
-    Segment,
-    still_ahead,
-)
-from g1bt.navigation.states import (
-    TABLE,
-    Arriving,
-    Following,
-    Idle,
-    NavigatorState,
-    OnLeg,
-    Planning,
-    Routed,
-    Unplanned,
-)
-from g1bt.robot.rpc import RpcClient
+from g1bt.navigation.request import NavRequest
+from g1bt.navigation.routes import Route, RouteRequest, RouteResult, corners_ahead
+from g1bt.navigation.segment import MAX_SEGMENT_LENGTH, Segment, next_segment
+from g1bt.navigation.states import NAV_TABLE, ON_A_SEGMENT, WITH_A_ROUTE, NavEvent, NavState
+from g1bt.robot.goals import SAME_GOAL_M
+from g1bt.robot.robot import Robot
 
 # The robot reports its arrival while it is still running on, and the speed filter lags behind that.
-_RUN_ON = 0.35
-_SETTLING = 3.0
-_SOONEST_ARRIVAL = 2.0
-_RESEND_AFTER = 4.0
-_LOCALISING = 12.0
-_MOVED_WHILE_HELD = 0.5
-_FARTHEST_GOAL = MAX_SEGMENT_LENGTH + 0.5
-_ASTRAY = 1.5
-_MOST_DETOURS = 3
-_OBSTACLE_AHEAD = 0.5
-_LOOK_AHEAD_PERIOD = 0.25
-_MOST_REPLANS = 20
+_RUN_ON_M = 0.35
+_SETTLE_TIMEOUT_S = 3.0
+# An arrival that is reported sooner than this after the goal may be the previous goal's.
+_EARLIEST_ARRIVAL_S = 2.0
+_RESEND_AFTER_IDLE_S = 4.0
+_POSE_TIMEOUT_S = 12.0
+_MAX_GOAL_DISTANCE_M = MAX_SEGMENT_LENGTH + 0.5
+# How far off its line the robot may be when a walk goes on after a hold, and while it walks.
+_MAX_OFFSET_AT_REST_M = 0.5
+_MAX_CROSS_TRACK_ERROR_M = 1.5
+# The robot does not say where an obstacle is, so it is taken to be this far ahead.
+_OBSTACLE_DISTANCE_M = 0.5
+_MAX_DETOURS = 3
+_KEEP_OUT_CHECK_PERIOD_S = 0.25
+_MAX_REPLANS = 20
 
 
-class Navigator(StateMachine[NavigatorState]):
-    TABLE = TABLE
+class _ReportedArrival(NamedTuple):
+    time: float
+    pose: Pose
+
+
+class Navigator:
+    """Carries out one request at a time.
+
+    Args:
+        no_progress: the seconds without progress after which a request fails.
+        tell: takes a line for the run's log.
+        approve: says whether a segment may be walked. With `--step` it asks the operator.
+    """
 
     def __init__(
         self,
-        calls: RpcClient,
-        robot: RobotState,
+        robot: Robot,
+        keep_outs: KeepOuts,
         no_progress: float,
         tell: Callable[[str], None],
-        approved: Callable[[NavRequest, Segment], bool],
-        trespass: Callable[[Point, Point], str | None],
+        approve: Callable[[NavRequest, Segment], bool],
     ) -> None:
-        """`trespass` names the keep-out zone that a straight line leads into."""
-        self._robot, self._no_progress, self._tell, self._approved = robot, no_progress, tell, approved
-        self.drive = G1GoalClient(calls, robot)
-        self.state = Idle()
-        self._trespass, self._blockages = trespass, BlockedSpots()
-        self._looked_ahead_at = 0.0
-        self.walk: NavRequest | None = None
-        self.routes_wanted: list[RouteRequest] = []
-        self._wishes: list[NavRequest] = []
-        self._routes = 0
-        self._arrivals_seen = 0
-        self._active_at = 0.0
+        self._robot = robot.state
+        self._goals = robot.goals
+        self._keep_outs = keep_outs
+        self._no_progress = no_progress
+        self._tell = tell
+        self._approve = approve
+        self._machine = StateMachine(NAV_TABLE, NavState.IDLE)
 
-    def want(self, walk: NavRequest) -> None:
-        """Said on every tick. A walk that nobody asks for is paused, whatever became of its step."""
-        self._wishes.append(walk)
+        # The latest request, ended or not, and how far it has got.
+        self.request: NavRequest | None = None
+        self.corners: Route = ()
+        self.segment: Segment | None = None  # it stays after a request that was cut short
+        self.arrived = False
+        self.is_asked_for = False  # in the latest tick
+        # For the session to plan.
+        self.route_requests: list[RouteRequest] = []
+
+        self._asked_for: list[NavRequest] = []  # in this tick
+        self._blocked_spots = BlockedSpots()
+        self._route_count = 0
+        self._arrivals_seen = 0
+        self._arrival: _ReportedArrival | None = None  # only in ARRIVING
+        self._last_active_at = 0.0
+        self._keep_outs_checked_at = 0.0
+
+    def ask(self, request: NavRequest) -> None:
+        """Asks for a walk in this tick."""
+        self._asked_for.append(request)
 
     @property
-    def wish(self) -> NavRequest | None:
-        """A walk that has been asked for in this tick."""
-        for walk in self._wishes:
-            if not walk.ended:
-                return walk
+    def requested(self) -> NavRequest | None:
+        """The first request that has been asked for in this tick and has not ended."""
+        for request in self._asked_for:
+            if not request.ended:
+                return request
         return None
 
-    @property
-    def arrived(self) -> bool:
-        return type(self.state) is Idle and self.state.arrived
-
-    @property
-    def leg(self) -> Segment | None:
-        return self.state.leg if isinstance(self.state, _WITH_A_LEG) else None
-
-    @property
-    def corners(self) -> Route:
-        return self.state.corners if isinstance(self.state, _WITH_A_ROUTE) else ()
-
-    @property
     def progress(self) -> float:
-        leg, pose = self.leg, self._robot.pose
-        if not leg or pose is None or not leg.length:
+        """Returns how much of the segment is done, in percent."""
+        segment = self.segment
+        pose = self._robot.pose
+        if segment is None or pose is None or not segment.length:
             return 100.0 if self.arrived else 0.0
-        return 100 * max(0.0, 1 - leg.away(pose) / leg.length)
+        return 100 * max(0.0, 1 - segment.distance_to_goal(pose) / segment.length)
 
-    def take(self, found: RouteResult) -> None:
-        walk = self.walk
-        if walk is None or self.state != Planning(found.id):
-            return
-        if found.failure and walk.avoid:
-            self._give_up_blocked(walk)
-        elif found.failure:
-            walk.end(found.failure)
+    def flush_routes(self) -> list[RouteRequest]:
+        """Returns the routes that are to be planned, and empties the queue."""
+        requests = self.route_requests
+        self.route_requests = []
+        return requests
+
+    def take_route(self, result: RouteResult) -> None:
+        request = self.request
+        if request is None or self._machine.state is not NavState.PLANNING or result.id != self._route_count:
+            return  # it was planned for a request that has been replaced
+        if result.failure and request.avoid:
+            self._fail_as_blocked(request)
+        elif result.failure:
+            request.fail(FailureKind.NO_ROUTE, result.failure)
         else:
-            self._on("the route comes", Routed(found.corners))
-            if walk.avoid:
-                self._tell(f"the way to {walk.target} is blocked; trying another")
+            self._fire(NavEvent.ROUTE_FOUND)
+            self.corners = result.corners
+            if request.avoid:
+                self._tell(f"the way to {request.target} is blocked; trying another")
 
-    def waited_too_long(self, elapsed: float, usual: float) -> bool:
-        """Counts time that a guard spends waiting at an obstacle against the walk that it holds."""
-        walk = self.walk
-        if walk is None or walk.ended:
-            return self._robot.blocked_for > usual
-        if not self.drive.going and self._robot.obstacle:
-            walk.blocked_for += elapsed
-        return not self.drive.going and walk.blocked_for >= walk.blocked_timeout
+    def count_wait_at_obstacle(self, elapsed: float, default_timeout: float) -> bool:
+        """Counts a guard's wait at an obstacle against the request that it holds. Returns whether its time is up."""
+        request = self.request
+        if request is None or request.ended:
+            return self._robot.blocked_for > default_timeout
+        if self._goals.going:
+            return False
+        if self._robot.obstacle:
+            request.blocked_for += elapsed
+        return request.blocked_for >= request.blocked_timeout
 
     def update(self, elapsed: float, *, held: bool) -> None:
-        drive, wish = self.drive, self._choose()
-        if wish is None or held or wish is not self.walk:
-            drive.halt()
-        if wish is not None and wish is not self.walk:
-            self.walk = wish
-            self._on("another walk is wanted", Unplanned())
-        walk, state = self.walk, self.state
-        if walk is not None and not isinstance(state, Idle):
-            if not walk.ended and isinstance(state, Following) and state.leg.goal is drive.goal.place:
-                self._watch_arrival(walk, state)
-            if wish is not None and not held and not walk.ended and not drive.braking:
-                self._advance(walk, elapsed)
-            if walk.ended:
-                drive.halt()
-                if not self.arrived:
-                    self._on("the walk fails or is halted", Idle(self.leg))
-        self._arrivals_seen = self._robot.arrivals
-        drive.update()
+        """Makes the robot follow what was asked for in this tick. While `held`, it stands whatever was asked."""
+        wanted = self._choose_request()
+        self.is_asked_for = wanted is not None
+        may_walk = self.is_asked_for and not held
+        if not may_walk or wanted is not self.request:
+            self._goals.halt()
+        if wanted is not None and wanted is not self.request:
+            self.request = wanted
+            self._fire(NavEvent.NEW_REQUEST)
 
-    def _choose(self) -> NavRequest | None:
-        wishes, self._wishes = self._wishes, []
-        if len(wishes) == 1:
-            return None if wishes[0].ended else wishes[0]
-        live = [walk for walk in wishes if not walk.ended]
-        chosen = self.walk if self.walk in live else next(iter(live), None)
-        for walk in live:
-            if walk is not chosen:
-                walk.end("another step is already moving the robot")
+        request = self.request
+        if request is not None and self._machine.state is not NavState.IDLE:
+            if self._arrival is not None or self._robot.arrivals != self._arrivals_seen:
+                self._check_arrival(request)
+            if may_walk and not request.ended and not self._goals.stopping:
+                self._advance(request, elapsed)
+            if request.ended:
+                self._goals.halt()
+                self._fire(NavEvent.REQUEST_ENDED)
+        self._arrivals_seen = self._robot.arrivals
+
+    def _choose_request(self) -> NavRequest | None:
+        """Returns the request that gets the robot. Of several, the one that has it keeps it, and the others fail."""
+        asked_for = self._asked_for
+        self._asked_for = []
+        if len(asked_for) == 1:
+            return None if asked_for[0].ended else asked_for[0]
+        live = [request for request in asked_for if not request.ended]
+        chosen = self.request if self.request in live else next(iter(live), None)
+        for request in live:
+            if request is not chosen:
+                request.fail(FailureKind.CONFLICT, "another step is already moving the robot")
         return chosen
 
-    def _advance(self, walk: NavRequest, elapsed: float) -> None:
-        robot, pose, state = self._robot, self._robot.pose, self.state
+    def _advance(self, request: NavRequest, elapsed: float) -> None:
+        """One tick of a request that may walk."""
+        robot = self._robot
+        pose = robot.pose
+        segment = self.segment
         if pose is None:
-            walk.stalled_for += elapsed
-            if walk.stalled_for > _LOCALISING or not robot.localisation.trusted:
-                walk.end("the robot is not localised; put init_pose before the first motion")
-        elif isinstance(state, Following) and walk.blocked_for >= walk.blocked_timeout and walk.blocked_for:
-            self._seek_detour(walk, state.leg, pose)
-        elif isinstance(state, Following) and self.drive.going:
-            self._follow(walk, state, pose, elapsed)
+            request.stalled_for += elapsed
+            if request.stalled_for > _POSE_TIMEOUT_S or not robot.localisation.trusted:
+                reason = "the robot is not localised; put init_pose before the first motion"
+                request.fail(FailureKind.NOT_LOCALISED, reason)
+        elif segment is not None and request.blocked_for and request.blocked_for >= request.blocked_timeout:
+            self._plan_a_detour(request, segment, pose)
+        elif segment is not None and self._goals.going:
+            self._follow(request, segment, pose, elapsed)
         elif robot.moving:
-            walk.stalled_for += elapsed
-            if walk.stalled_for > self._no_progress:
-                walk.end("the robot is moving without a goal of ours; let go of the remote's sticks")
-        elif robot.localisation.settled(robot.now):
-            self._set_off(walk, pose)
+            # No goal is sent to a moving robot, since nobody knows what it would do.
+            request.stalled_for += elapsed
+            if request.stalled_for > self._no_progress:
+                reason = "the robot is moving without a goal of ours; let go of the remote's sticks"
+                request.fail(FailureKind.OFF_COURSE, reason)
+        elif robot.localisation.is_settled(robot.now):
+            self._start_from_rest(request, pose)
 
-    def _set_off(self, walk: NavRequest, pose: Pose) -> None:
-        drive, state, leg = self.drive, self.state, self.leg
-        if isinstance(state, Following) and self._arrived_unheard(state.leg, pose):
-            self._finish_leg(walk, state)
-            return
-        if leg is not None and (leg.astray(pose) > _MOVED_WHILE_HELD or leg.away(pose) > _FARTHEST_GOAL):
-            self._on("the leg is no longer the way", Unplanned())
-        if isinstance(self.state, Routed):
-            corners = still_ahead(self.state.corners, pose)
-            self._on("the next leg begins", OnLeg(corners, walk.next_leg(pose, corners)))
-        if (leg := self.leg) is None:
-            self._plan(walk, pose)
-            return
-        if self._leads_into_a_zone(walk, leg, pose):
-            return
-        self._active_at = self._robot.now
-        if leg.judge_afresh(pose):
-            walk.stalled_for = 0.0
-        if leg.goal is drive.goal.place and drive.goal.accepted:
-            drive.resume()
-        elif leg.goal is drive.goal.place or self._approved(walk, leg):
-            self._send(leg)
+    # Setting off.
 
-    def _arrived_unheard(self, leg: Segment, pose: Pose) -> bool:
-        """Whether the robot finished the leg while the link was down."""
-        goal, robot = self.drive.goal, self._robot
-        control = robot.control()
-        unheard = goal.unheard and leg.goal is goal.place and robot.moving is False
-        return unheard and not leg.miss(pose) and not (control and control.walking)
+    def _start_from_rest(self, request: NavRequest, pose: Pose) -> None:
+        """Takes the next step towards walking: plans, begins a segment, or goes on with one that was held."""
+        if (held := self.segment) is not None:
+            if self._arrived_during_outage(held, pose):
+                self._finish_segment(request, held)
+                return
+            driven_away = held.cross_track_error(pose) > _MAX_OFFSET_AT_REST_M
+            if driven_away or held.distance_to_goal(pose) > _MAX_GOAL_DISTANCE_M:
+                self._fire(NavEvent.REPLAN)
+        if self._fire(NavEvent.SEGMENT_BEGINS):
+            self.corners = corners_ahead(self.corners, pose)
+            self.segment = next_segment(request, self.corners, pose)
 
-    def _leads_into_a_zone(self, walk: NavRequest, leg: Segment, pose: Pose) -> bool:
-        """The route keeps out of them, but the robot walks straight from wherever it is now."""
-        self._looked_ahead_at = self._robot.now
-        if (zone := self._trespass(pose.point, leg.goal.point)) is None:
+        if self.segment is None:
+            self._plan(request, pose)
+        elif not self._replan_if_heading_into_keep_out(request, self.segment, pose):
+            self._send_or_resume(request, self.segment, pose)
+
+    def _plan(self, request: NavRequest, pose: Pose) -> None:
+        if request.needs_no_walk(pose):
+            self._succeed(request)
+        elif self._fire(NavEvent.ROUTE_REQUESTED):
+            self._route_count += 1
+            route_request = RouteRequest(
+                self._route_count,
+                pose.point,
+                request.target.point,
+                avoid=tuple(request.avoid),
+                soft_avoid=self._blocked_spots.recent(self._robot.now),
+                straight=request.purpose == "relative",
+            )
+            self.route_requests.append(route_request)
+
+    def _send_or_resume(self, request: NavRequest, segment: Segment, pose: Pose) -> None:
+        self._last_active_at = self._robot.now
+        if segment.progress.restart_if_driven_back(pose):
+            request.stalled_for = 0.0
+        sent_before = segment.goal is self._goals.goal.place
+        if sent_before and self._goals.goal.accepted:
+            self._goals.resume()
+        elif sent_before or self._approve(request, segment):
+            self._send_goal(segment)
+
+    def _send_goal(self, segment: Segment) -> None:
+        self._fire(NavEvent.ARRIVAL_FALSE)  # whatever arrival the robot has reported is void now
+        self._goals.go(segment.goal)
+
+    # On the way.
+
+    def _follow(self, request: NavRequest, segment: Segment, pose: Pose, elapsed: float) -> None:
+        """Watches a robot that has been told to walk."""
+        robot = self._robot
+        if self._goals.refused_for_good:
+            self._fail_as_refused(request)
+            return
+        check_is_due = robot.now - self._keep_outs_checked_at > _KEEP_OUT_CHECK_PERIOD_S
+        if check_is_due and self._replan_if_heading_into_keep_out(request, segment, pose):
+            return
+        if segment.progress.has_gained(pose):
+            request.stalled_for = 0.0
+            self._blocked_spots.forget_near(pose.point)
+            if not robot.obstacle:  # running on towards an obstacle is not getting past it
+                request.blocked_for = 0.0
+
+        offset = segment.cross_track_error(pose)
+        if offset > _MAX_CROSS_TRACK_ERROR_M:
+            reason = f"the robot is {offset:.1f} m off its line; is the app's navigation in use too?"
+            request.fail(FailureKind.OFF_COURSE, reason)
+        elif robot.obstacle:
+            self._last_active_at = robot.now
+            request.blocked_for += elapsed
+        elif request.stalled_for > self._no_progress:
+            self._fail_as_stalled(request, segment, pose)
+        else:
+            request.stalled_for += elapsed
+            if robot.moving or self._arrival is not None:
+                self._last_active_at = robot.now
+            else:
+                self._resend_if_idle(segment, pose)
+
+    def _resend_if_idle(self, segment: Segment, pose: Pose) -> None:
+        """A robot that stands for no reason may have lost the goal, or have stalled in a doorway."""
+        now = self._robot.now
+        idle_for = now - max(self._last_active_at, self._goals.goal.started_at)
+        within_reach = segment.distance_to_goal(pose) <= _MAX_GOAL_DISTANCE_M
+        if idle_for > _RESEND_AFTER_IDLE_S and within_reach and self._robot.localisation.is_settled(now):
+            self._send_goal(segment)
+
+    def _replan_if_heading_into_keep_out(self, request: NavRequest, segment: Segment, pose: Pose) -> bool:
+        """The route avoids the zones, but the robot walks straight to the goal from wherever it is now."""
+        self._keep_outs_checked_at = self._robot.now
+        zone = self._keep_outs.across(pose.point, segment.goal.point)
+        if zone is None:
             return False
-        self.drive.halt()
-        self._on("the leg is no longer the way", Unplanned())
-        walk.replans += 1
-        if walk.replans > _MOST_REPLANS:
-            walk.end(f"the robot keeps heading into the keep-out zone '{zone}'; leave more room beside it")
+        self._goals.halt()
+        self._fire(NavEvent.REPLAN)
+        request.replans += 1
+        if request.replans > _MAX_REPLANS:
+            reason = f"the robot keeps heading into the keep-out zone '{zone}'; leave more room beside it"
+            request.fail(FailureKind.OFF_COURSE, reason)
         return True
 
-    def _plan(self, walk: NavRequest, pose: Pose) -> None:
-        if walk.stands_at_target(pose):
-            self._end_at_target(walk)
-        elif isinstance(self.state, Unplanned):
-            self._routes += 1
-            self._on("a route is asked for", Planning(self._routes))
-            spots = tuple(walk.avoid), self._blockages.spots(self._robot.now)
-            wanted = RouteRequest(self._routes, pose.point, walk.target.point, *spots, walk.kind == "relative")
-            self.routes_wanted.append(wanted)
-
-    def _send(self, leg: Segment) -> None:
-        if isinstance(self.state, Arriving):
-            self._on("the report does not hold", OnLeg(self.state.corners, leg))
-        self.drive.go(leg.goal)
-
-    def _follow(self, walk: NavRequest, state: Following, pose: Pose, elapsed: float) -> None:
-        robot, drive, leg = self._robot, self.drive, state.leg
-        if drive.refused:
-            walk.end(f"the robot refused the goal with {drive.refusal}")
+    def _plan_a_detour(self, request: NavRequest, segment: Segment, pose: Pose) -> None:
+        """Gives up at an obstacle, and looks for a way round it."""
+        self._goals.halt()
+        towards_goal = Pose(pose.x, pose.y, bearing(pose.point, segment.goal.point))
+        obstacle = towards_goal.ahead(_OBSTACLE_DISTANCE_M)
+        self._blocked_spots.add(obstacle, self._robot.now)
+        if len(request.avoid) >= _MAX_DETOURS or request.purpose == "relative":
+            self._fail_as_blocked(request)
             return
-        if robot.now - self._looked_ahead_at > _LOOK_AHEAD_PERIOD and self._leads_into_a_zone(walk, leg, pose):
-            return
-        if leg.gains(pose):
-            walk.stalled_for = 0.0
-            if self._blockages.met_at:
-                self._blockages.pass_by(pose.point)
-            if not robot.obstacle:  # running on towards an obstacle is not getting past it
-                walk.blocked_for = 0.0
-        if leg.astray(pose) > _ASTRAY:
-            walk.end(f"the robot is {leg.astray(pose):.1f} m off its line; is the app's navigation in use too?")
-        elif robot.obstacle:
-            self._active_at = robot.now
-            walk.blocked_for += elapsed
-        elif walk.stalled_for > self._no_progress:
-            walk.end(self._why_stalled(leg, pose))
-        else:
-            walk.stalled_for += elapsed
-            if robot.moving or isinstance(state, Arriving):
-                self._active_at = robot.now
-            idle = robot.now - max(self._active_at, drive.goal.went_at)
-            if idle > _RESEND_AFTER and leg.away(pose) <= _FARTHEST_GOAL and robot.localisation.settled(robot.now):
-                self._send(leg)
+        request.avoid.append(obstacle)
+        request.blocked_for = 0.0
+        request.stalled_for = 0.0
+        self._fire(NavEvent.REPLAN)
 
-    def _watch_arrival(self, walk: NavRequest, state: Following) -> None:
-        robot, goal, leg = self._robot, self.drive.goal, state.leg
-        reported = robot.arrivals != self._arrivals_seen
-        if not (reported or isinstance(state, Arriving)) or (pose := robot.pose) is None:
+    # Arriving.
+
+    def _check_arrival(self, request: NavRequest) -> None:
+        """The robot's report of an arrival can be early, late or false. It counts once the robot rests at the goal."""
+        robot = self._robot
+        pose = robot.pose
+        segment = self.segment
+        goal = self._goals.goal
+        if request.ended or pose is None or segment is None or segment.goal is not goal.place:
             return
-        target, had_time = robot.arrival_target, robot.now - goal.went_at > _SOONEST_ARRIVAL
-        if reported and (not target or math.dist(target, leg.goal.point) < SAME_GOAL):
-            if leg.away(pose) <= leg.tolerance + _RUN_ON:
-                state = Arriving(state.corners, leg, robot.now, pose)
-                self._on("it reports its arrival", state)
+        had_time = robot.now - goal.started_at > _EARLIEST_ARRIVAL_S
+
+        if robot.arrivals != self._arrivals_seen and self._latest_arrival_may_be_for(segment):
+            if segment.distance_to_goal(pose) <= segment.tolerance + _RUN_ON_M:
+                self._fire(NavEvent.ARRIVAL_REPORTED)
+                self._arrival = _ReportedArrival(robot.now, pose)
             elif had_time:
-                leg.missed = leg.miss(pose)
-        if not isinstance(state, Arriving):
+                segment.false_arrival = segment.shortfall(pose)
+
+        arrival = self._arrival
+        if arrival is None:
             return
-        if robot.now - state.reported_at > _SETTLING or math.dist(state.reported_from.point, pose.point) > _RUN_ON:
-            self._on("the report does not hold", OnLeg(state.corners, leg))  # it was still on its way
+        if robot.now - arrival.time > _SETTLE_TIMEOUT_S or math.dist(arrival.pose.point, pose.point) > _RUN_ON_M:
+            self._fire(NavEvent.ARRIVAL_FALSE)  # it was still on its way
         elif robot.moving is False and had_time and goal.accepted:
-            leg.missed = leg.miss(pose)
-            if leg.missed:
-                self._on("the report does not hold", OnLeg(state.corners, leg))
+            segment.false_arrival = segment.shortfall(pose)
+            if segment.false_arrival:
+                self._fire(NavEvent.ARRIVAL_FALSE)
             else:
-                self._finish_leg(walk, state)
+                self._finish_segment(request, segment)
 
-    def _finish_leg(self, walk: NavRequest, state: Following) -> None:
-        self.drive.arrive()
-        walk.stalled_for = walk.blocked_for = 0.0
-        if corners := state.corners[state.leg.to_corner :]:
-            self._on("it rests at a corner", Routed(corners))
+    def _latest_arrival_may_be_for(self, segment: Segment) -> bool:
+        target = self._robot.arrival_target
+        return target is None or math.dist(target, segment.goal.point) < SAME_GOAL_M
+
+    def _arrived_during_outage(self, segment: Segment, pose: Pose) -> bool:
+        """Whether the robot has finished the segment while its report could not reach us."""
+        goal = self._goals.goal
+        if not goal.link_was_down or segment.goal is not goal.place or self._robot.moving is not False:
+            return False
+        control = self._robot.control()
+        reports_walking = control is not None and control.walking
+        return segment.shortfall(pose) is None and not reports_walking
+
+    def _finish_segment(self, request: NavRequest, segment: Segment) -> None:
+        self._goals.finish()
+        request.stalled_for = 0.0
+        request.blocked_for = 0.0
+        if segment.ends_at_corner:
+            self.corners = self.corners[1:]
+        if self.corners:
+            self._fire(NavEvent.AT_CORNER)
         else:
-            self._end_at_target(walk)
+            self._succeed(request)
 
-    def _end_at_target(self, walk: NavRequest) -> None:
-        self._on("it stands at the target", Idle(arrived=True))
-        walk.end()
+    # Ending.
 
-    def _seek_detour(self, walk: NavRequest, leg: Segment, pose: Pose) -> None:
-        self.drive.halt()
-        spot = Pose(pose.x, pose.y, bearing(pose.point, leg.goal.point)).ahead(_OBSTACLE_AHEAD)
-        self._blockages.met_at[spot] = self._robot.now
-        if len(walk.avoid) >= _MOST_DETOURS or walk.kind == "relative":
-            self._give_up_blocked(walk)
+    def _succeed(self, request: NavRequest) -> None:
+        self._fire(NavEvent.AT_TARGET)
+        request.succeed()
+
+    def _fail_as_refused(self, request: NavRequest) -> None:
+        request.fail(FailureKind.REFUSED, f"the robot refused the goal with {self._goals.refusal}")
+
+    def _fail_as_blocked(self, request: NavRequest) -> None:
+        cause = f"blocked by an obstacle for {request.blocked_timeout:g} s on the way to {request.target}"
+        request.fail(FailureKind.BLOCKED, f"{cause}; clear it, raise blocked_timeout or add another path")
+
+    def _fail_as_stalled(self, request: NavRequest, segment: Segment, pose: Pose) -> None:
+        if self._goals.refusal:
+            self._fail_as_refused(request)
             return
-        walk.avoid.append(spot)
-        self._on("the leg is no longer the way", Unplanned())
-        walk.blocked_for = walk.stalled_for = 0.0
+        if not self._goals.goal.accepted:
+            request.fail(FailureKind.NO_ANSWER, "the robot neither answered the goal nor moved; run g1bt doctor")
+            return
+        no_progress = f"no progress for {self._no_progress:g} s"
+        shortfall = segment.shortfall(pose, with_tolerance=False)
+        if segment.false_arrival:
+            cause = f"the robot reported its arrival {segment.false_arrival}"
+            reason = f"{cause}; raise the tolerance, or look for what stops it"
+        elif shortfall is None:
+            reason = f"{no_progress}: the robot is at the goal but reports no arrival"
+        else:
+            fix = "check that the robot is free to walk (the lidar misses things under 50 cm)"
+            reason = f"{no_progress} with no obstacle reported, {shortfall}; {fix}"
+        request.fail(FailureKind.NO_PROGRESS, reason)
 
-    def _give_up_blocked(self, walk: NavRequest) -> None:
-        walk.blocked = True
-        fix = "clear it, raise blocked_timeout or add another path"
-        walk.end(f"blocked by an obstacle for {walk.blocked_timeout:g} s on the way to {walk.target}; {fix}")
-
-    def _why_stalled(self, leg: Segment, pose: Pose) -> str:
-        drive = self.drive
-        if drive.refusal:
-            return f"the robot refused the goal with {drive.refusal}"
-        if not drive.goal.accepted:
-            return "the robot neither answered the goal nor moved; run g1bt doctor"
-        if leg.missed:
-            return f"the robot reported its arrival {leg.missed}; raise the tolerance, or look for what stops it"
-        if not leg.miss(pose):
-            return f"no progress for {self._no_progress:g} s: the robot is at the goal but reports no arrival"
-        return (
-            f"no progress for {self._no_progress:g} s with no obstacle reported, {leg.miss(pose).partition(',')[0]}; "
-            "check that the robot is free to walk (the lidar misses things under 50 cm)"
-        )
-
-
-_WITH_A_LEG = Following | Idle
-_WITH_A_ROUTE = Following | Routed
+    def _fire(self, event: NavEvent) -> NavState | None:
+        """Gives the event to the table, and drops what the new state has no use for."""
+        state = self._machine.fire(event)
+        if state is None:
+            return None
+        self.arrived = event is NavEvent.AT_TARGET
+        self._arrival = None
+        if state not in WITH_A_ROUTE:
+            self.corners = ()
+        if state not in ON_A_SEGMENT and event is not NavEvent.REQUEST_ENDED:
+            self.segment = None
+        return state

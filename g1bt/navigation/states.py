@@ -1,64 +1,42 @@
-"""How far the navigator has got with its walk."""
+"""How far the navigator has got with its request."""
 
-from dataclasses import dataclass
-
-from g1bt.common.geometry import Pose
-from g1bt.common.state_machine import Transition
-from g1bt.navigation.request import Route, Segment
+from g1bt.common.state_machine import Symbol, TransitionTable
 
 
-@dataclass(frozen=True)
-class Idle:
-    """There is no walk, or it has ended: on this leg, if it was cut short."""
-
-    leg: Segment | None = None
-    arrived: bool = False
-
-
-@dataclass(frozen=True)
-class Unplanned:
-    pass
+class NavState(Symbol):
+    IDLE = "there is no request, or it has ended"
+    UNPLANNED = "the request needs a route"
+    PLANNING = "a route has been asked for"
+    ROUTED = "there is a route, and the next segment has not begun"
+    FOLLOWING = "the robot is on a segment, walking or held"
+    ARRIVING = "the robot has reported its arrival near the segment's end, and may still be running on"
 
 
-@dataclass(frozen=True)
-class Planning:
-    route_id: int
+class NavEvent(Symbol):
+    NEW_REQUEST = "a new request"
+    ROUTE_REQUESTED = "route requested"
+    ROUTE_FOUND = "route found"
+    SEGMENT_BEGINS = "the next segment begins"
+    ARRIVAL_REPORTED = "arrival reported"
+    ARRIVAL_FALSE = "the arrival does not hold"
+    AT_CORNER = "at rest at a corner"
+    REPLAN = "the segment is no longer the way"
+    AT_TARGET = "at the target"
+    REQUEST_ENDED = "the request fails or is cancelled"
 
 
-@dataclass(frozen=True)
-class Routed:
-    corners: Route
+ON_A_SEGMENT = frozenset({NavState.FOLLOWING, NavState.ARRIVING})
+WITH_A_ROUTE = ON_A_SEGMENT | {NavState.ROUTED}
 
-
-@dataclass(frozen=True)
-class OnLeg:
-    corners: Route
-    leg: Segment
-
-
-@dataclass(frozen=True)
-class Arriving:
-    """The robot has reported its arrival near the leg's end, and may still be running on."""
-
-    corners: Route
-    leg: Segment
-    reported_at: float
-    reported_from: Pose
-
-
-Following = OnLeg | Arriving
-Busy = Unplanned | Planning | Routed | Following
-NavigatorState = Idle | Busy
-
-TABLE: tuple[Transition, ...] = (
-    (Idle | Busy, "another walk is wanted", Unplanned),
-    (Unplanned, "a route is asked for", Planning),
-    (Planning, "the route comes", Routed),
-    (Routed, "the next leg begins", OnLeg),
-    (Following, "it reports its arrival", Arriving),
-    (Arriving, "the report does not hold", OnLeg),
-    (Following, "it rests at a corner", Routed),
-    (Following, "the leg is no longer the way", Unplanned),
-    (Unplanned | Planning | Following, "it stands at the target", Idle),
-    (Busy, "the walk fails or is halted", Idle),
+NAV_TABLE = TransitionTable[NavState, NavEvent](
+    (frozenset(NavState), NavEvent.NEW_REQUEST, NavState.UNPLANNED),
+    ({NavState.UNPLANNED}, NavEvent.ROUTE_REQUESTED, NavState.PLANNING),
+    ({NavState.PLANNING}, NavEvent.ROUTE_FOUND, NavState.ROUTED),
+    ({NavState.ROUTED}, NavEvent.SEGMENT_BEGINS, NavState.FOLLOWING),
+    (ON_A_SEGMENT, NavEvent.ARRIVAL_REPORTED, NavState.ARRIVING),
+    ({NavState.ARRIVING}, NavEvent.ARRIVAL_FALSE, NavState.FOLLOWING),
+    (ON_A_SEGMENT, NavEvent.AT_CORNER, NavState.ROUTED),
+    (ON_A_SEGMENT, NavEvent.REPLAN, NavState.UNPLANNED),
+    ({NavState.UNPLANNED, NavState.PLANNING, *ON_A_SEGMENT}, NavEvent.AT_TARGET, NavState.IDLE),
+    (frozenset(NavState) - {NavState.IDLE}, NavEvent.REQUEST_ENDED, NavState.IDLE),
 )

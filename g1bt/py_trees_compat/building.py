@@ -56,7 +56,7 @@ def step(verb: str) -> Callable[[Factory], Factory]:
                     self.children = [self._root]  # as in py_trees, the same behaviours begin again
                     return
                 self._made_for = self.step
-                with inside(self._context, self._layer):
+                with inside(self._context, self._tree_scope):
                     root = factory(**{name[:-1]: getattr(self.step, name) for name in fields})
                 if not isinstance(root, Behaviour):
                     raise TypeError(f"{factory.__name__} returned {root!r}; return a py_trees behaviour")

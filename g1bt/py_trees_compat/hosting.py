@@ -12,7 +12,6 @@ from g1bt.engine.tree import compile_tree
 from g1bt.mission.statements import StatementReader
 from g1bt.py_trees_compat.isolation import inside
 from g1bt.steps.action import FAILURE, RUNNING, SUCCESS, Action, S
-from g1bt.steps.context import Event
 from g1bt.steps.registry import load_steps
 from g1bt.syntax.document import parse
 from g1bt.syntax.expressions.operations import Unevaluable
@@ -35,9 +34,9 @@ class Leaf(Behaviour):
         if self.action is None:
             raise RuntimeError(f"'{self.name}' needs a robot: tick g1bt.Simulation(g1bt.from_tree(root)), and not root")
         context = self.action._context
-        ticked, context.ticked = context.ticked, None  # to a visitor, this is one node
+        ticked, context.py_trees.ticked = context.py_trees.ticked, None  # to a visitor, this is one node
         status = self.action._advance()
-        context.ticked = ticked
+        context.py_trees.ticked = ticked
         failure = self.action._failure
         self.feedback_message = failure.reason if status is FAILURE and failure else self.action.feedback_message
         return status
@@ -58,7 +57,7 @@ class Hosted(Action[S]):
         self._root, self._ids, self.children = root, ids, [root]
         self._leaves = [node for node in root.iterate() if isinstance(node, Leaf)]
         self._told: dict[Behaviour, Status] = {}
-        with inside(self._context, self._layer):
+        with inside(self._context, self._tree_scope):
             for node in root.iterate():
                 node.setup()
 
@@ -72,14 +71,14 @@ class Hosted(Action[S]):
         )
         if problems.errors:
             raise Unevaluable(f"{leaf.name}: {problems.in_order()[0].message}")
-        return compile_tree(block.children[0], self._context, self._layer)
+        return compile_tree(block.children[0], self._context, self._tree_scope)
 
     def update(self) -> Status:
         context, failed = self._context, None
-        with inside(context, self._layer):
+        with inside(context, self._tree_scope):
             for node in self._root.tick():
-                if context.ticked is not None:
-                    context.ticked.append(node)
+                if context.py_trees.ticked is not None:
+                    context.py_trees.ticked.append(node)
                 if node.status is FAILURE and (not node.children or node.tip() is node or not failed):
                     failed = node
                 if node in self._ids:
@@ -98,7 +97,7 @@ class Hosted(Action[S]):
         return self.fail(f"'{cause.name}' failed{cause.feedback_message and f': {cause.feedback_message}'}")
 
     def halt(self) -> None:
-        with inside(self._context, self._layer):
+        with inside(self._context, self._tree_scope):
             self._root.stop(Status.INVALID)
         self._notice_halts()
 
@@ -106,7 +105,7 @@ class Hosted(Action[S]):
         """Only changes: a condition that is ticked again and again is told once."""
         if self._told.get(node) is not node.status:
             self._told[node] = node.status
-            self._context.events.append(Event(_EVENTS[node.status], self._ids[node]))
+            self._context.events.add(_EVENTS[node.status], self._ids[node])
 
     def _notice_halts(self) -> None:
         for node in [node for node, status in self._told.items() if status is RUNNING and node.status is not RUNNING]:

@@ -47,12 +47,12 @@ decorators.Decorator.register(_Guard)
 class LiveTree(BehaviourTree):
     def __init__(self, engine: Engine, advance: Callable[[], None]) -> None:
         self._engine, self._advance = engine, advance
-        program = engine.program
+        program = engine.scheduler
         host = program.steps.children[0]
         self._steps: Behaviour = getattr(host, "tree_of_python", program.steps)
         self._hidden = {program.steps, host} if self._steps is not program.steps else set()
         self._guards: dict[GuardRunner, Any] = {
-            watch: _Guard(watch.guard.name, [watch.tree] if watch.tree else []) for watch in program.watches
+            watch: _Guard(watch.name, [watch.tree] if watch.tree else []) for watch in program.guards
         }
         parts = [*self._guards.values(), self._steps, *filter(None, [program.final])]
         super().__init__(_Mission(engine.mission.name, parts) if len(parts) > 1 else self._steps)
@@ -64,9 +64,9 @@ class LiveTree(BehaviourTree):
         for visitor in self.visitors:
             visitor.initialise()
         context = self._engine.context
-        ticked = context.ticked = []
+        ticked = context.py_trees.ticked = []
         self._advance()
-        context.ticked = None
+        context.py_trees.ticked = None
         ticked = self._with_our_own([node for node in ticked if node not in self._hidden])
         for visitor in self.visitors:
             for node in self.root.iterate() if visitor.full else ticked:
@@ -80,7 +80,7 @@ class LiveTree(BehaviourTree):
         root: Any = self.root
         if not isinstance(root, _Mission):
             return ticked
-        engine, program = self._engine, self._engine.program
+        engine, program = self._engine, self._engine.scheduler
         root.status = RUNNING if engine.outcome is None else SUCCESS if engine.outcome.status == "success" else FAILURE
         passed_over: list[Behaviour] = []
         for watch, node in self._guards.items():
@@ -88,7 +88,7 @@ class LiveTree(BehaviourTree):
             did_its_steps = watch.tree is not None and watch.tree in ticked
             # As in a textbook: a guard whose condition is false fails, and so lets the next child run.
             node.status = RUNNING if watch.active else SUCCESS if did_its_steps else FAILURE
-            if watch is program.guard or did_its_steps:
+            if watch is program.guard_in_charge or did_its_steps:
                 root.current_child = node
                 return [*passed_over, *ticked, node, root]
             passed_over.append(node)

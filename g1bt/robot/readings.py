@@ -6,6 +6,8 @@ Floats are rounded to four decimals, which keeps records small, and are always f
 
 from typing import Any, Literal, NamedTuple
 
+from g1bt.common.geometry import Point
+
 # Any reading. `sensors.py` lists the kinds.
 Reading = tuple[Any, ...]
 
@@ -82,6 +84,13 @@ class ControlReport(NamedTuple):
     target_y: float | None
 
     @property
+    def target(self) -> Point | None:
+        """The goal that the report names. A robot that does not fill it in leaves zeros."""
+        if self.target_x is None or self.target_y is None or self.target_x == self.target_y == 0:
+            return None
+        return self.target_x, self.target_y
+
+    @property
     def under_way(self) -> bool:
         """Whether the robot has a goal, and walks to it whenever it can."""
         return self.walking and not self.paused and not self.arrived
@@ -98,14 +107,6 @@ class Notice(NamedTuple):
 
     code: int
     info: str
-
-    @property
-    def obstacle(self) -> bool:
-        return "obstacles nearby" in self.info.lower()
-
-    @property
-    def pose_invalid(self) -> bool:
-        return "relocation is invalid" in self.info.lower()
 
 
 class HandReport(NamedTuple):

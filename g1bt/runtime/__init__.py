@@ -1,1 +1,1 @@
-"""Running a mission on a link; records, replay and resume."""
+"""Runs a mission: joins the engine to a robot, real or simulated, and does the work that the engine may not."""

@@ -2,11 +2,11 @@
 
 from itertools import islice
 from pathlib import Path
-from typing import Any
 
 from g1bt.common.errors import BadInput
 from g1bt.engine.engine import Engine
 from g1bt.mission.model import Mission
+from g1bt.records.schema import DebugInfo
 from g1bt.steps.builtin.modifiers import MODIFIERS
 from g1bt.syntax.expressions.compiler import Expression
 from g1bt.syntax.expressions.operations import Unevaluable
@@ -34,11 +34,11 @@ def nodes_at(mission: Mission, where: str) -> str:
     raise BadInput(f"no step begins at {matches[0]}:{line}{f'; the nearest is on line {nearest}' if nearest else ''}")
 
 
-def debug_view(engine: Engine) -> dict[str, Any] | None:
+def debug_view(engine: Engine) -> DebugInfo | None:
     context, debugger = engine.context, engine.context.debugger
-    if (node := debugger.before) is None:
-        return {"breaks": sorted(debugger.breaks)} if debugger.breaks else None
-    signals = {name: read() for name, read in context.readers.items()}
+    if (node := debugger.stopped_before) is None:
+        return {"breaks": sorted(debugger.breakpoints)} if debugger.breakpoints else None
+    signals = {name: read() for name, read in context.signals.readers.items()}
     rules = [rule for guard in engine.mission.guards for rule in (guard.rule.when, guard.rule.until) if rule]
     nearest = sorted(
         engine.mission.statements(),
@@ -47,7 +47,7 @@ def debug_view(engine: Engine) -> dict[str, Any] | None:
     written = (getattr(step.step, "condition", None) for step in nearest)
     rules += islice((rule for rule in written if isinstance(rule, Expression)), _MOST_SHOWN)
     return {
-        "breaks": sorted(debugger.breaks),
+        "breaks": sorted(debugger.breakpoints),
         "before": node.id,
         "variables": {slot[1:].partition("@")[0]: as_text(value)[:200] for slot, value in context.variables.items()},
         "conditions": {rule.text: _value_of(rule, engine) for rule in rules},
@@ -61,6 +61,6 @@ def debug_view(engine: Engine) -> dict[str, Any] | None:
 
 def _value_of(rule: Expression, engine: Engine) -> str:
     try:
-        return as_text(bool(rule.evaluate(engine.context.lookup)))
+        return as_text(bool(rule.evaluate(engine.context.signals.lookup)))
     except Unevaluable:
         return "unknown"

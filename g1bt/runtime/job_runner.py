@@ -1,150 +1,183 @@
-"""Does the engine's jobs, each on a thread of its own where it may take time, so that none delays a stop."""
+"""Does the engine's jobs. One that may take time gets a thread of its own, so that none delays a stop."""
 
 import json
-import re
 import threading
 import time
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple, Protocol
 
 from g1bt.common.errors import BadInput
-from g1bt.g1.sim.robot import SimulatedRobot
 from g1bt.runtime.clips import Clips
 from g1bt.runtime.lab import endpoints
 from g1bt.runtime.lab.programs import ExternalCallError, too_slow
 from g1bt.runtime.lab.settings import Lab
-from g1bt.steps.jobs import NOT_GIVEN, JobDone, JobWanted
+from g1bt.runtime.photos import PhotoStore
+from g1bt.steps.context.jobs import (
+    NOT_GIVEN,
+    CallEndpoint,
+    CallFunction,
+    JobRequest,
+    JobResult,
+    LoadSound,
+    MakeSpeech,
+    SavePhoto,
+    Work,
+)
 from g1bt.steps.registry import blame
 
-_LONGEST_RESULT = 2**20
-_LONGEST_BACKGROUND = 600.0
-_MOST_AT_ONCE = 32
-_PICTURES_KEPT = 8
-_JPEG = b"\xff\xd8"
+_MAX_RESULT_LENGTH = 2**20
+_MAX_THREADS = 32
+_TIMEOUT_S = 600.0
+# An endpoint's own timeout gives the better message, so it gets a head start.
+_TIMEOUT_MARGIN_S = 0.2
+
+
+class _Deadline(NamedTuple):
+    time: float
+    error: str
 
 
 class JobRunner:
-    """As made by default, for a test: it calls no endpoint, runs no voice and writes no photo."""
+    """For a run on a robot.
 
-    def __init__(
-        self, home: Path, robot: SimulatedRobot | None, lab: Lab | None = None, *, outside: bool = False
-    ) -> None:
-        """`home` is the mission's folder, and `robot` the simulated one."""
-        self._home, self._robot, self._lab, self.outside = home, robot, lab, outside or robot is None
-        self.clips = Clips(lab, pretend=robot is not None)
-        self.photo_folder: Path | None = None
-        self.deliver: Callable[[JobDone], None] = lambda _: None
-        self._pictures: dict[int, bytes] = {}
-        self._photos: list[Path] = []
-        self.deadlines: dict[int, tuple[float, str]] = {}  # of the jobs on threads, each with what to say then
+    Args:
+        home: the mission's folder.
+    """
 
-    def keep_picture(self, request: int, picture: bytes) -> None:
-        self._pictures = dict([*self._pictures.items(), (request, picture)][-_PICTURES_KEPT:])
+    # Whether the lab's endpoints are really called.
+    outside = True
 
-    def start(self, job: JobWanted) -> None:
-        robot, about = self._robot, job.about
-        if job.kind == "send" and robot and not self.outside:
-            robot.call_endpoint(
-                about[0],
-                about[1],
-                about[3],
-                lambda reply, error: self.deliver(JobDone(job.id, json.dumps(reply), error)),
-            )
-        elif job.kind == "send":
-            if robot:
-                robot.note_sent(about[0], about[1])
-            self._on_a_thread(job.id, partial(self._send, *about), about[3], str(too_slow(about[3])))
-        elif job.kind == "background" and job.simulated is not NOT_GIVEN and not self.outside:
-            self.deliver(_attempt(job.id, lambda: job.simulated))
-        elif job.kind == "background":
-            self._on_a_thread(job.id, job.work or (lambda: None), _LONGEST_BACKGROUND, "it was not done in ten minutes")
+    def __init__(self, home: Path, lab: Lab | None) -> None:
+        self._home = home
+        self._lab = lab
+        self.clips = Clips(lab, pretend=False)
+        self.photos = PhotoStore()
+        # Takes each result, from any thread. The session sets it.
+        self.deliver: Callable[[JobResult], None] = lambda _: None
+        self.on_threads: dict[int, _Deadline] = {}
+
+    def start(self, job: JobRequest) -> None:
+        if isinstance(job.work, LoadSound | MakeSpeech) and self.clips.is_ready(job.work):
+            self._do_now(job)
         else:
-            work = self._local_work(job)
-            # A virtual clock waits for these, which keeps a simulated run the same every time.
-            if robot or (job.kind != "photo" and self.clips.is_ready(job.kind, about)):
-                self.deliver(_attempt(job.id, work))
-            else:
-                self._on_a_thread(job.id, work, _LONGEST_BACKGROUND, "it was not done in ten minutes")
+            self._do_on_a_thread(job)
 
-    def give_up_on_the_late(self) -> None:
-        for id, (deadline, words) in list(self.deadlines.items()):
-            if time.monotonic() > deadline:
-                self.deadlines.pop(id, None)
-                self.deliver(JobDone(id, error=words))
+    def give_up_on_late_ones(self) -> None:
+        for id, deadline in list(self.on_threads.items()):
+            if time.monotonic() > deadline.time:
+                self.on_threads.pop(id, None)
+                self.deliver(JobResult(id, error=deadline.error))
 
-    def _local_work(self, job: JobWanted) -> Callable[[], Any]:
-        if job.kind == "photo":
-            return partial(self._save, self._pictures.pop(job.about[0], b""), job.about[1])
-        return (
-            partial(self.clips.of_file, job.about) if job.kind == "sound" else partial(self.clips.of_speech, *job.about)
-        )
+    def _do_now(self, job: JobRequest) -> None:
+        self.deliver(_attempt(job.id, self._function_for(job.work)))
 
-    def _on_a_thread(self, id: int, work: Callable[[], Any], seconds: float, late: str) -> None:
-        def run() -> None:
-            done = _attempt(id, work)
-            if id in self.deadlines:
-                self.deliver(done)
-                self.deadlines.pop(id, None)
-
-        if len(self.deadlines) >= _MOST_AT_ONCE:
-            self.deliver(JobDone(id, error=f"was not started: {_MOST_AT_ONCE} jobs are still at work"))
+    def _do_on_a_thread(self, job: JobRequest) -> None:
+        function = self._function_for(job.work)
+        if len(self.on_threads) >= _MAX_THREADS:
+            self.deliver(JobResult(job.id, error=f"was not started: {_MAX_THREADS} jobs are still at work"))
             return
-        self.deadlines[id] = time.monotonic() + seconds + 0.2, late
-        threading.Thread(target=run, name="errand", daemon=True).start()
+        if isinstance(job.work, CallEndpoint):
+            timeout, error = job.work.timeout, str(too_slow(job.work.timeout))
+        else:
+            timeout, error = _TIMEOUT_S, "it was not done in ten minutes"
+        self.on_threads[job.id] = _Deadline(time.monotonic() + timeout + _TIMEOUT_MARGIN_S, error)
 
-    def _send(self, name: str, data: Any, file: str | None, seconds: float) -> str:
-        if self._lab is None or name not in self._lab.endpoints:
+        def run() -> None:
+            result = _attempt(job.id, function)
+            if job.id in self.on_threads:  # otherwise it has been given up
+                self.deliver(result)
+                self.on_threads.pop(job.id, None)
+
+        threading.Thread(target=run, name="job", daemon=True).start()
+
+    def _function_for(self, work: Work) -> Callable[[], Any]:
+        match work:
+            case CallEndpoint():
+                return partial(self._call_endpoint, work)
+            case CallFunction():
+                return work.function
+            case LoadSound():
+                return partial(self.clips.of_file, work.path)
+            case MakeSpeech():
+                return partial(self.clips.of_speech, work.language, work.text)
+            case SavePhoto():
+                return partial(self.photos.save, self.photos.take_picture(work.request_id), work.label)
+
+    def _call_endpoint(self, call: CallEndpoint) -> str:
+        if self._lab is None or call.endpoint not in self._lab.endpoints:
             raise ExternalCallError("is not in the lab's settings; add it under endpoints in config/lab.yaml")
-        return endpoints.call(self._lab.endpoints[name], data, self._sendable(file) if file else None, seconds)
+        file = self._sendable(call.file) if call.file else None
+        return endpoints.call(self._lab.endpoints[call.endpoint], call.data, file, call.timeout)
 
     def _sendable(self, file: str) -> Path:
-        """Teachers run other people's missions, and those must not carry off the teacher's files."""
-        if (photo := Path(file).resolve()) in self._photos or _is_an_earlier_photo(photo, self.photo_folder):
+        """Returns the file's path. Teachers run other people's missions, which must not carry off their files."""
+        if self.photos.is_a_photo(photo := Path(file).resolve()):
             return photo
         home = self._home.resolve()
         path = (home / file).resolve()
-        hidden = not path.is_relative_to(home) or any(part.startswith(".") for part in path.relative_to(home).parts)
-        if hidden or path.suffix.lower() in (".yaml", ".yml") or not path.is_file():
-            raise ExternalCallError(
-                "was not called: file must be a photo, or a file in the mission's folder that is no YAML"
-            )
+        in_home = path.is_relative_to(home) and not any(part.startswith(".") for part in path.relative_to(home).parts)
+        if not in_home or path.suffix.lower() in (".yaml", ".yml") or not path.is_file():
+            rule = "file must be a photo, or a file in the mission's folder that is no YAML"
+            raise ExternalCallError(f"was not called: {rule}")
         return path
 
-    def _save(self, picture: bytes, label: str) -> str:
-        if not picture.startswith(_JPEG):
-            raise ExternalCallError("the camera sent no JPEG")
-        # The label only makes the name easier to find. The number and the folder are ours.
-        name = f"{len(self._photos) + 1:03}-{re.sub(r'[^A-Za-z0-9]+', '-', label).strip('-')[:40]}".rstrip("-") + ".jpg"
-        path = (self.photo_folder or Path()) / name
-        self._photos.append(path.resolve() if self.photo_folder else Path("unsaved", name))
-        if self.photo_folder:
-            try:
-                self.photo_folder.mkdir(exist_ok=True)
-                path.write_bytes(picture)
-            except OSError as error:
-                raise ExternalCallError(f"the photo cannot be saved in {self.photo_folder}: {error.strerror}") from None
-        return str(path)
+
+class SimulatedEndpoints(Protocol):
+    """The simulator's stand-in for the lab's systems."""
+
+    def note_sent(self, endpoint: str, data: object) -> None: ...
+
+    def call_endpoint(
+        self, name: str, data: object, seconds: float, done: Callable[[str | None, str | None], None]
+    ) -> None: ...
 
 
-def _is_an_earlier_photo(path: Path, folder: Path | None) -> bool:
-    """Of the run that this one resumes."""
-    beside = folder is not None and path.parent.parent == folder.resolve().parent
-    return beside and path.parent.suffix == ".photos" and path.suffix == ".jpg" and path.is_file()
+class SimulatedJobRunner(JobRunner):
+    """For a run in the simulator. Local work is done while simulated time stands, so that every run is the same.
+
+    Args:
+        outside: calls the lab's endpoints and every `background` function in earnest.
+    """
+
+    def __init__(self, home: Path, lab: Lab | None, simulator: SimulatedEndpoints, *, outside: bool = False) -> None:
+        super().__init__(home, lab)
+        self.outside = outside
+        self.clips = Clips(lab, pretend=True)
+        self._simulator = simulator
+
+    def start(self, job: JobRequest) -> None:
+        work = job.work
+        if isinstance(work, CallEndpoint) and self.outside:
+            self._simulator.note_sent(work.endpoint, work.data)
+            self._do_on_a_thread(job)
+        elif isinstance(work, CallEndpoint):
+            self._simulator.call_endpoint(work.endpoint, work.data, work.timeout, partial(self._take_reply, job.id))
+        elif not isinstance(work, CallFunction):
+            self._do_now(job)
+        elif self.outside or work.simulated is NOT_GIVEN:
+            self._do_on_a_thread(job)
+        else:
+            self.deliver(_attempt(job.id, lambda: work.simulated))
+
+    def _take_reply(self, id: int, reply: str | None, error: str | None) -> None:
+        self.deliver(JobResult(id, json.dumps(reply), error))
 
 
-def _attempt(id: int, work: Callable[[], Any]) -> JobDone:
+def _attempt(id: int, function: Callable[[], Any]) -> JobResult:
+    """Calls the function. Whatever goes wrong becomes the result's error."""
     try:
-        result = work()
+        value = function()
     except (ExternalCallError, BadInput) as error:
-        return JobDone(id, error=str(error))
+        return JobResult(id, error=str(error))
     except (Exception, SystemExit) as error:
-        return JobDone(id, error=blame(error))
+        return JobResult(id, error=blame(error))
     try:
-        text = json.dumps(result, allow_nan=False)
+        text = json.dumps(value, allow_nan=False)
     except (TypeError, ValueError, RecursionError):
-        return JobDone(
-            id, error=f"its result, a {type(result).__name__}, does not fit in JSON, so it cannot be recorded"
-        )
-    return JobDone(id, text) if len(text) <= _LONGEST_RESULT else JobDone(id, error="its result is larger than 1 MB")
+        kind = type(value).__name__
+        return JobResult(id, error=f"its result, a {kind}, does not fit in JSON, so it cannot be recorded")
+    if len(text) > _MAX_RESULT_LENGTH:
+        return JobResult(id, error="its result is larger than 1 MB")
+    return JobResult(id, text)

@@ -31,7 +31,7 @@ def keep_cloud(session: Session, path: Path, remark: Callable[[str], None]) -> I
         if lost := cloud_copy.malformed + cloud_copy.dropped:
             causes = f"{cloud_copy.malformed} unreadable, {cloud_copy.dropped} too fast for this computer"
             remark(f"warning: the local copy lacks {plural(lost, 'scan')} ({causes}), so it may have holes")
-        localisation = session.engine.state.localisation
+        localisation = session.engine.robot.state.localisation
         if localisation.mapping and localisation.fix is not None:
             remark("warning: the robot's own map is not saved, and start_mapping would discard it; go on with --resume")
 

@@ -1,23 +1,26 @@
 """What a run came to."""
 
 from dataclasses import asdict, dataclass, field
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast
 
 from g1bt.common.errors import STOP_UNCONFIRMED_EXIT, RobotUnavailable
 from g1bt.common.geometry import Pose
 from g1bt.engine.engine import Engine
-from g1bt.engine.outcome import Ending, Outcome
+from g1bt.engine.outcome import Outcome, OutcomeCode, RunEnding
 from g1bt.engine.tree import outline
-from g1bt.g1.control.stop_sequence import StopReport
+from g1bt.records.schema import PoseInfo, ResultInfo
+from g1bt.robot.goals import StopReport
 
 _NOTHING_SENT = "nothing was sent"
+# As in a shell, the exit code for signal N is this plus N.
+SIGNAL_EXIT_BASE = 128
 
 
 @dataclass(frozen=True)
 class Result:
     """The same fields as `g1bt run --json` prints; docs/commands.md describes them."""
 
-    status: Ending
+    status: RunEnding
     reason: str
     duration: float
     distance: float
@@ -35,6 +38,7 @@ class Result:
     line: int | None
     ignored: dict[str, int]
     photos: list[str] = field(default_factory=list)
+    code: str = ""
 
     if TYPE_CHECKING:
 
@@ -46,48 +50,73 @@ class Result:
         return self.exit_code == 0
 
 
-def as_json(result: Result) -> dict[str, Any]:
-    return {**asdict(result), "pose": result.pose and result.pose._asdict()}
+def as_json(result: Result) -> ResultInfo:
+    pose = result.pose
+    stored_pose = None if pose is None else PoseInfo(x=pose.x, y=pose.y, yaw=pose.yaw)
+    return cast(ResultInfo, {**asdict(result), "pose": stored_pose})
 
 
-def never_started(reason: str) -> Result:
-    code = RobotUnavailable.exit_code
+def never_started(
+    reason: str, code: OutcomeCode = OutcomeCode.NOT_READY, exit_code: int = RobotUnavailable.exit_code
+) -> Result:
+    """Returns the result of a run that had no engine."""
     return Result(
-        "failure", reason, 0, 0, None, None, [], [], [], None, code, True, _NOTHING_SENT, None, None, None, {}
+        status="failure",
+        code=code.value,
+        reason=reason,
+        duration=0,
+        distance=0,
+        pose=None,
+        battery=None,
+        visited=[],
+        skipped=[],
+        log=[],
+        run=None,
+        exit_code=exit_code,
+        stop_confirmed=True,
+        stop_detail=_NOTHING_SENT,
+        step=None,
+        file=None,
+        line=None,
+        ignored={},
     )
 
 
 def result_of(engine: Engine, outcome: Outcome, stop: StopReport | None) -> Result:
-    context, state = engine.context, engine.state
-    node = next((node for node in outline(engine.mission) if node.id == outcome.node), None) if outcome.node else None
+    """Returns the result of a run that has ended. `stop` is None if it sent nothing."""
+    state = engine.robot.state
+    history = engine.context.history
+    nodes = {node.id: node for node in outline(engine.mission)} if outcome.node else {}
+    node = nodes.get(outcome.node)
     pose = state.pose or state.localisation.last_fix
     return Result(
         status=outcome.status,
+        code=outcome.code.value,
         reason=outcome.reason,
-        duration=round(context.elapsed, 2),
+        duration=round(engine.context.ticks.elapsed, 2),
         distance=round(state.distance, 2),
-        pose=pose and Pose(*(round(part, 3) for part in pose)),
-        battery=state.battery(),
-        visited=context.visited,
-        skipped=context.skipped,
-        log=context.log,
+        pose=None if pose is None else Pose(*(round(part, 3) for part in pose)),
+        battery=state.battery,
+        visited=history.visited,
+        skipped=history.skipped,
+        log=history.log,
+        photos=history.photos,
         run=None,
         exit_code=_exit_code(outcome, stop),
         stop_confirmed=stop is None or stop.confirmed,
-        stop_detail=stop.detail if stop else _NOTHING_SENT,
-        step=node.label if node else None,
-        file=node.file if node else None,
-        line=node.line if node else None,
+        stop_detail=_NOTHING_SENT if stop is None else stop.detail,
+        step=None if node is None else node.label,
+        file=None if node is None else node.file,
+        line=None if node is None else node.line,
         ignored=dict(state.ignored),
-        photos=context.photos,
     )
 
 
 def _exit_code(outcome: Outcome, stop: StopReport | None) -> int:
     if stop is not None and not stop.confirmed:
         return STOP_UNCONFIRMED_EXIT
-    if outcome.cause == "signal":
-        return 128 + outcome.signal
-    if outcome.cause == "not_ready":
+    if outcome.code is OutcomeCode.INTERRUPTED:
+        return SIGNAL_EXIT_BASE + outcome.signal
+    if outcome.code is OutcomeCode.NOT_READY:
         return RobotUnavailable.exit_code
     return 0 if outcome.status == "success" else 1

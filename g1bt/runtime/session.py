@@ -1,28 +1,31 @@
 """The loop that joins the engine to a link. However it ends, the robot is stopped."""
 
-import math
 import time
 from collections import deque
 from collections.abc import Callable, Sequence
 from typing import Protocol
 
-from g1bt.engine.engine import Engine, Input, Output
-from g1bt.engine.outcome import Outcome
-from g1bt.g1.control.stop_sequence import stop_robot
-from g1bt.g1.protocol.audio import shutdown_requests
-from g1bt.g1.sensing.decoder import Decoder
-from g1bt.g1.sim.link import SimLink
+from g1bt.engine.checkpoint import Resumption
+from g1bt.engine.engine import NO_OUTPUT, Engine, Input, Output
+from g1bt.engine.operator import interrupted_by
+from g1bt.engine.outcome import CRASHES, Outcome, OutcomeCode
+from g1bt.engine.phase import ACTIVE, Phase
 from g1bt.maps.routing.routes import Router
-from g1bt.navigation.request import RouteRequest
-from g1bt.robot.link import POLL_PERIOD, Command, Link, Reply, Request
+from g1bt.mission.model import Mission
+from g1bt.robot.goals import StopReport
+from g1bt.robot.link import Command, Outgoing, Reply, Request
+from g1bt.robot.loop import RobotLoop
 from g1bt.robot.readings import Cloud
+from g1bt.runtime.backends import Backend
 from g1bt.runtime.job_runner import JobRunner
-from g1bt.runtime.mask_watch import MaskWatch
+from g1bt.runtime.mask_monitor import MaskMonitor
 from g1bt.runtime.result import Result, result_of
-from g1bt.runtime.routing import BackgroundRouting, find_route
 from g1bt.steps.registry import blame
 
-_STUCK = 1.0
+# A tick that has lasted this long is in a step that blocks.
+_STUCK_AFTER_S = 1.0
+# Of what the link delivers, these may need the session's attention before the engine gets them.
+_TO_SORT = frozenset({Cloud, Reply, Command})
 
 
 class Observer(Protocol):
@@ -35,106 +38,130 @@ class StepStuck(Exception):
 
 
 class Session:
+    """One run of a mission. The keyword arguments after `jobs` are the engine's."""
+
     def __init__(
-        self, engine: Engine, link: Link, router: Router | None = None, errands: JobRunner | None = None
+        self,
+        mission: Mission,
+        backend: Backend,
+        *,
+        router: Router | None = None,
+        jobs: JobRunner | None = None,
+        ask_before_moving: bool = False,
+        resume: Resumption | None = None,
+        seed: int = 0,
     ) -> None:
-        self.engine, self.link = engine, link
+        robot = backend.new_robot(mission)
+        self.backend = backend
+        self.engine = Engine(mission, robot, ask_before_moving=ask_before_moving, resume=resume, seed=seed)
         self.observers: list[Observer] = []
-        self.on_cloud: Callable[[Cloud], None] | None = None
+        self.on_cloud: Callable[[Cloud], None] = lambda _: None
         # Answers that were given ahead of their questions, by a scenario or on standard input.
         self.answers: deque[str] = deque()
-        self._router = router or Router(engine.mission.site)
-        self._intake = Decoder()
+
+        # The inputs that come from other threads: commands, routes and the results of jobs.
         self._inbox: deque[Input] = deque()
-        self.errands = errands or JobRunner(
-            engine.mission.path.parent, link.robot if isinstance(link, SimLink) else None
-        )
-        self.errands.deliver = self._inbox.append
-        self._ticking_since: float | None = None
-        self._signal: Command | None = None
-        if engine.mission.site.floorplan is not engine.mission.site.physical_plan:
-            self.observers.append(MaskWatch(engine, self.command))
+        self.jobs = jobs or backend.new_job_runner(mission)
+        self.jobs.deliver = self._inbox.append
+        self._planner = backend.new_planner(router or Router(mission.site), self._inbox.append)
+        self._loop = RobotLoop(robot, backend.link)
+        self._tick_began_at: float | None = None
+        self._signal: int | None = None
+        if mission.site.floorplan is not mission.site.physical_plan:  # it has keep-out masks
+            self.observers.append(MaskMonitor(mission.site, robot, self.command))
 
     def command(self, command: Command) -> None:
-        """Safe from any thread."""
+        """Gives a command to the next tick. It is safe from any thread."""
         self._inbox.append(command)
 
     def interrupt(self, number: int) -> None:
         """For a signal's handler. It only asks: the loop does the stopping, which a second signal cannot cut short."""
-        self._signal = self._signal or Command("signal", str(number))
-        self.command(self._signal)
-        since = self._ticking_since
-        if since is not None and time.monotonic() - since > _STUCK:
-            self._ticking_since = None
+        self._signal = self._signal or number
+        self.command(Command("signal", str(self._signal)))
+        began_at = self._tick_began_at
+        if began_at is not None and time.monotonic() - began_at > _STUCK_AFTER_S:
+            self._tick_began_at = None
             raise StepStuck("the step was blocking")
 
     def run(self) -> Result:
+        """Ticks until the run has ended. If g1bt itself crashes, the robot is stopped without the engine."""
         engine = self.engine
-        # A virtual clock waits for the planner, which keeps a simulated run the same every time.
-        background = None if isinstance(self.link, SimLink) else BackgroundRouting(self._router, self._inbox.append)
+        outcome: Outcome | None
+        stop: StopReport | None
         try:
-            self._loop(background.ask if background else self._plan_now)
-            outcome, stop = engine.outcome, engine.stop
+            while engine.phase is not Phase.ENDED:
+                self.step()
+            outcome = engine.outcome
+            stop = engine.stop_report
         except BaseException as error:
-            self._ticking_since = None
-            stop = stop_robot(self.link, engine.navigator.drive.unfinished, shutdown_requests(engine.mission.needs))
+            self._tick_began_at = None
+            stop = self.backend.stop_without_engine(engine.mission, goal_is_live=engine.robot.goals.unfinished)
             if not isinstance(error, Exception):
                 raise
-            outcome = Outcome("aborted", f"g1bt itself crashed at {blame(error)}; please report this", "crash")
+            reason = f"g1bt itself crashed at {blame(error)}; please report this"
+            outcome = Outcome("aborted", OutcomeCode.INTERNAL_ERROR, reason)
         finally:
-            if background:
-                background.close()
+            self._planner.close()
         assert outcome is not None
-        if self._signal and outcome.cause == "crash" and (interrupted := engine.operator.command(self._signal)):
+        if self._signal is not None and outcome.code in CRASHES:  # the crash is the StepStuck of that signal
+            interrupted = interrupted_by(self._signal)
             outcome = interrupted._replace(reason=f"{interrupted.reason}; {outcome.reason}", node=outcome.node)
         return result_of(engine, outcome, stop)
 
-    def _plan_now(self, wanted: RouteRequest) -> None:
-        self._inbox.append(find_route(self._router, wanted))
-
-    def _loop(self, plan: Callable[[RouteRequest], None]) -> None:
-        while self.engine.phase != "ended":
-            self.step(plan)
-
-    def step(self, plan: Callable[[RouteRequest], None] | None = None) -> None:
-        """One tick. Whoever calls this in place of `run` has a simulated robot, which needs no stopping."""
-        engine, link, inbox = self.engine, self.link, self._inbox
-        inputs: list[Input] = []
-        if engine.context.debugger.before and isinstance(link, SimLink):
-            if not inbox:  # time stands still
-                time.sleep(POLL_PERIOD)
-        else:
-            for message in self._intake.decode(link.receive()):
-                kind = type(message)
-                if kind is Cloud:
-                    if self.on_cloud:
-                        self.on_cloud(message)  # type: ignore[arg-type]
-                elif type(message) is Reply and message.binary:
-                    self.errands.keep_picture(message.id, message.binary)
-                    inputs.append(message._replace(binary=b""))
-                elif kind is Command and message[0] == "answer":
-                    self.answers.append(message[1])
-                else:
-                    inputs.append(message)
-        if self.errands.deadlines:
-            self.errands.give_up_on_the_late()
-            if isinstance(link, SimLink) and engine.phase == "running" and (link.speed or math.inf) > 1:
-                time.sleep(POLL_PERIOD)  # real work takes real seconds
-        while inbox:
-            inputs.append(inbox.popleft())
-        if self.answers and engine.context.question:
-            inputs.append(Command("answer", self.answers.popleft()))
-        now = int(link.now() * 1e4 + 0.5) / 1e4
-        self._ticking_since = time.monotonic()
-        output = engine.tick(now, inputs)
-        self._ticking_since = None
-        for outgoing in output.outgoing:
-            if type(outgoing) is Request and (clip := outgoing.clip):
-                outgoing = outgoing._replace(binary=(self.errands.clips.get(clip[0]) or b"")[2 * clip[1] : 2 * clip[2]])
-            link.send(outgoing)
-        for job in output.jobs:
-            self.errands.start(job)
-        for wanted in output.routes:
-            (plan or self._plan_now)(wanted)
+    def step(self) -> None:
+        """One tick: waits for inputs, lets the engine decide, and sends. Only `run` stops the robot after a crash."""
+        inputs = self._gather_inputs()
+        # Rounded as the record stores it, so that a replay has exactly the same times.
+        now = int(self._loop.link.now() * 1e4 + 0.5) / 1e4
+        self._tick_began_at = time.monotonic()
+        output = self.engine.tick(now, inputs)
+        self._tick_began_at = None
+        if output is not NO_OUTPUT:
+            self._carry_out(output)
         for observer in self.observers:
             observer(now, inputs, output)
+
+    def _gather_inputs(self) -> list[Input]:
+        context = self.engine.context
+        if context.debugger.stopped_before is not None and self.backend.freeze_time(has_input=bool(self._inbox)):
+            inputs = []
+        else:
+            inputs = self._loop.read()
+            if not _TO_SORT.isdisjoint(map(type, inputs)):
+                inputs = self._sort_out(inputs)
+        if self.jobs.on_threads:
+            self.jobs.give_up_on_late_ones()
+            if self.engine.phase in ACTIVE:
+                self.backend.wait_for_jobs()
+        while self._inbox:
+            inputs.append(self._inbox.popleft())
+        if self.answers and context.prompts.question is not None:
+            inputs.append(Command("answer", self.answers.popleft()))
+        return inputs
+
+    def _sort_out(self, messages: list[Input]) -> list[Input]:
+        """Keeps back what is too large for the engine and the record, and answers that come before their question."""
+        inputs: list[Input] = []
+        for message in messages:
+            if type(message) is Cloud:
+                self.on_cloud(message)
+            elif type(message) is Reply and message.binary:
+                self.jobs.photos.keep_picture(message.id, message.binary)
+                inputs.append(message._replace(binary=b""))
+            elif type(message) is Command and message.action == "answer":
+                self.answers.append(message.text)
+            else:
+                inputs.append(message)
+        return inputs
+
+    def _carry_out(self, output: Output) -> None:
+        self._loop.write(map(self._with_samples, output.outgoing))
+        for job in output.jobs:
+            self.jobs.start(job)
+        for request in output.routes:
+            self._planner.plan(request)
+
+    def _with_samples(self, message: Outgoing) -> Outgoing:
+        if type(message) is Request and message.clip is not None:
+            return message._replace(binary=self.jobs.clips.part(message.clip))
+        return message

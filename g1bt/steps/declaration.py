@@ -2,10 +2,13 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
-from typing import Annotated, Any, ClassVar, NamedTuple
+from enum import Enum, auto
+from typing import Annotated, Any, ClassVar, NamedTuple, get_args
 
 from pydantic import SkipValidation
 
+from g1bt.common.geometry import Place
+from g1bt.robot.link import Interface
 from g1bt.syntax.document import Table
 from g1bt.syntax.fields import POSE_KEYS, Model, Verbatim, described
 from g1bt.syntax.problems import Position, Problem, Severity
@@ -17,6 +20,16 @@ class Nested:
 
 
 Steps = Annotated[SkipValidation[Any], Nested, Verbatim, described("steps", {"x-steps": True})]
+
+
+class Trait(Enum):
+    """What a kind of step does. Other code asks for these, and not for a step's class."""
+
+    LOCALISES = auto()  # it gives the robot a pose on a map
+    VISITS_PLACES = auto()  # it walks to places that the operator can skip
+    GESTURES = auto()  # it raises the arms
+    CALLS_AN_ENDPOINT = auto()
+    RUNS_CHILDREN_IN_ORDER = auto()  # all of them, from the first
 
 
 class Step(Model):
@@ -32,11 +45,20 @@ class Step(Model):
     # The signals that it reads and the services that it calls. They are looked for before the robot moves.
     signals: ClassVar[tuple[str, ...]] = ()
     services: ClassVar[tuple[str, ...]] = ()
+    # The parts of the robot that it uses. It has no default here, so that a lab's step may have a field of this name.
+    requires: ClassVar[tuple[Interface, ...]]
 
     # The rest is for the built-in steps, and may change.
     _beside: ClassVar[tuple[str, ...]] = ()  # keys that stand beside the verb, not under it
     _takes_pose: ClassVar[bool] = False  # the short form may be a mapping with x and y
     _loops: ClassVar[bool] = False
+    _traits: ClassVar[tuple[Trait, ...]] = ()
+
+    @classmethod
+    def _requires(cls, fields: Mapping[str, Any]) -> tuple[Interface, ...]:
+        """Returns the parts of the robot that it uses, when it is written with these fields."""
+        declared = getattr(cls, "requires", ())
+        return tuple(name for name in get_args(Interface) if isinstance(declared, tuple) and name in declared)
 
     @classmethod
     def _spell_out(cls, value: Any) -> dict[str, Any]:
@@ -62,6 +84,14 @@ class Step(Model):
     def _remarks(self) -> Iterator[tuple[Severity, str]]:
         """What is odd about a step whose fields are all valid."""
         return iter(())
+
+    def _start_place(self) -> Place | None:
+        """Returns where it takes the robot to stand, for a step that localises."""
+        return None
+
+    def _taught_motions(self) -> tuple[str, ...]:
+        """Returns the taught motions that it plays. They are looked for on the robot before the start."""
+        return ()
 
 
 class Declaration(NamedTuple):
@@ -89,6 +119,8 @@ class Statement:
     variants: tuple[Step, ...] = ()
     branches: dict[str, "Statement"] = field(default_factory=dict)
     children: list["Statement"] = field(default_factory=list)
+    # Its label is the `name` that it was given, and not its verb and value.
+    has_own_name: bool = False
 
     @property
     def model(self) -> type[Step]:
@@ -107,6 +139,17 @@ class Statement:
     def may_walk(self) -> bool:
         """Itself or any below it. A custom step need not declare that it walks."""
         return any(statement.model.moves or not statement.built_in for statement in self.walk())
+
+    @property
+    def in_a_guard(self) -> bool:
+        return self.id.startswith("guards.")
+
+    def has(self, trait: Trait) -> bool:
+        return trait in self.model._traits
+
+    def contains(self, trait: Trait) -> bool:
+        """Whether it, or any step below it, has the trait."""
+        return any(statement.has(trait) for statement in self.walk())
 
     def walk(self) -> Iterator["Statement"]:
         """Itself and all below it, in the order of the file."""

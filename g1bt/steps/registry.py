@@ -12,6 +12,7 @@ from types import ModuleType
 from typing import get_args
 
 from g1bt.common.errors import BadInput
+from g1bt.robot.sensors import SIGNALS
 from g1bt.steps import kinds  # noqa: F401 (it registers them with py_trees)
 from g1bt.steps.action import Action
 from g1bt.steps.builtin import (
@@ -32,7 +33,6 @@ from g1bt.steps.declaration import Declaration, Step
 from g1bt.steps.overrides import misused_hooks, position_of, shortened
 from g1bt.syntax.problems import Problem
 from g1bt.syntax.reading import keys_of
-from g1bt.syntax.signal_names import SIGNALS
 
 ENTRY_POINTS = "g1bt.steps"
 USUAL_FOLDER = Path("behaviours")

@@ -7,11 +7,11 @@ from typing import Any, TypeVar, get_args
 
 from pydantic import BaseModel, ValidationError
 
+from g1bt.robot.sensors import SIGNALS
 from g1bt.syntax.document import parse, position
 from g1bt.syntax.fields import PartError, Verbatim
 from g1bt.syntax.problems import Position, Source
 from g1bt.syntax.scope import Scope
-from g1bt.syntax.signal_names import SIGNALS
 from g1bt.syntax.text import lookalike, read_text
 from g1bt.syntax.units import shape_of
 from g1bt.syntax.wording import closest, listing, quote, suggest

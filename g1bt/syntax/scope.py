@@ -7,9 +7,9 @@ from dataclasses import dataclass, field, replace
 from typing import Any, Literal, NamedTuple
 
 from g1bt.common.geometry import Place, Zone
+from g1bt.robot.sensors import SIGNALS
 from g1bt.syntax.document import MOST_VALUES, walk
 from g1bt.syntax.problems import Problems
-from g1bt.syntax.signal_names import SIGNALS
 from g1bt.syntax.text import lookalike
 from g1bt.syntax.units import LARGEST, split_quantity
 from g1bt.syntax.wording import listing, quote, suggest

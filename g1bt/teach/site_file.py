@@ -11,11 +11,11 @@ from typing import Any
 
 from g1bt.common.errors import BadInput
 from g1bt.common.geometry import Place
-from g1bt.g1.sim.setup import Simulation
 from g1bt.maps.site import Site
 from g1bt.mission.files import Files
 from g1bt.mission.params import read_params
 from g1bt.mission.site import read_site
+from g1bt.mission.target import Simulation
 from g1bt.steps.builtin.slam import InitPose
 from g1bt.syntax.document import Table, parse
 from g1bt.syntax.fields import as_text

@@ -8,16 +8,10 @@ from statistics import fmean
 
 from g1bt.common.errors import G1btError
 from g1bt.common.geometry import Place, Pose, wrap
-from g1bt.engine.outcome import failed
-from g1bt.engine.tree import compile_tree
-from g1bt.g1.sensing.decoder import Decoder
-from g1bt.robot.link import Command, Link, Reply
-from g1bt.robot.readings import Cloud, LowState, PoseReport
-from g1bt.robot.sensing.remote import Remote
-from g1bt.steps.action import FAILURE, RUNNING
-from g1bt.steps.builtin.slam import init_pose_at
-from g1bt.steps.context import Context, Settings, TreeScope
-from g1bt.syntax.problems import Position, Source
+from g1bt.robot.link import Command, Link, Message
+from g1bt.robot.loop import RobotLoop
+from g1bt.robot.sensing.remote import ButtonPress
+from g1bt.runtime.backends import new_robot
 
 MARK_BUTTON = "A"
 
@@ -28,8 +22,6 @@ _SETTLING = 1.5
 # A healthy standing pose jitters by up to 1 cm.
 _SCATTER, _SCATTER_ANGLE = 0.05, math.radians(5)
 _FROZEN_FOR = 0.15
-# Only the limit on jumps matters: the rest is for walks.
-_SETTINGS = Settings(None, 0, 0, 0, pose_mismatch=1.0)
 
 
 class Refused(G1btError):
@@ -42,12 +34,12 @@ class TaughtRobot:
         self.on_pose: Callable[[Pose], None] = lambda _: None
         # What a person has asked for without the keyboard: None for the remote's button, else a simulated command.
         self.requests: deque[Command | None] = deque()
-        self._context = Context(_SETTINGS, {}, ask_before_moving=False)
-        self.state = self._context.state
-        self._intake = Decoder()
+        self._robot = new_robot()
+        self._robot.on_other_input = self._take_other_input
+        self._loop = RobotLoop(self._robot, link)
+        self.state = self._robot.state
         self._recent: deque[tuple[float, Pose]] = deque(maxlen=100)
         self._odometry_at_change = self.state.odometry.pose
-        self._remote = Remote()
 
     @property
     def loaded_map(self) -> str | None:
@@ -56,20 +48,17 @@ class TaughtRobot:
 
     def listen(self) -> None:
         """Takes in what has come, which takes a twentieth of a second at most."""
-        messages, state = self.link.receive(), self.state
-        state.now = self.link.now()
-        for reading in self._intake.decode(messages):
-            if isinstance(reading, Reply):
-                self._context.calls.take(reading)
-            elif isinstance(reading, Command):
-                self.requests.append(reading)
-            elif not isinstance(reading, Cloud):
-                fix = state.localisation.fix
-                state.take(reading)
-                if isinstance(reading, LowState) and self._remote.pressed(reading.buttons) == MARK_BUTTON:
-                    self.requests.append(None)
-                elif isinstance(reading, PoseReport) and (new := state.localisation.fix) and new is not fix:
-                    self._take_pose(new, changed=new != fix)
+        before = self.state.localisation.fix
+        self._loop.spin_once()
+        fix = self.state.localisation.fix
+        if fix is not None and fix is not before:
+            self._take_pose(fix, changed=fix != before)
+
+    def _take_other_input(self, message: Message) -> None:
+        if isinstance(message, Command):
+            self.requests.append(message)
+        elif isinstance(message, ButtonPress) and message.button == MARK_BUTTON:
+            self.requests.append(None)
 
     def wait(self, seconds: float, until: Callable[[], object] = lambda: False) -> None:
         deadline = self.link.now() + seconds
@@ -80,22 +69,14 @@ class TaughtRobot:
         self.wait(_SETTLING, lambda: self.state.moving is False)
         if obstacle := self.busy() or (self.state.moving and "the robot is moving; let it stand while it localises"):
             raise Refused(obstacle)
-        context = self._context
-        action = compile_tree(
-            init_pose_at(at, address, "teach", Position(Source("", ""))), context, layer := TreeScope(0)
-        )
         self._recent.clear()
-        while True:
-            layer.clock = self.state.now
-            status = action._advance()
-            for request in context.calls.drain():
-                self.link.send(request)
-            if status is not RUNNING:
-                break
+        task = self._robot.localiser.init_pose(at, address, self.link.now)
+        task.update()
+        while not task.done:
             self.listen()
-        context.events.clear()
-        if status is FAILURE:
-            raise Refused(failed(action).reason)
+            task.update()
+        if task.failure is not None:
+            raise Refused(task.failure.reason)
 
     def busy(self) -> str | None:
         """Why the robot must not be sent init_pose."""

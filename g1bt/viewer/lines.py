@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
 from g1bt.common.geometry import fixed, heading
-from g1bt.runtime.records.feed import Entry
+from g1bt.records.schema import Entry
 from g1bt.syntax.wording import listing, plural, span
 
 # Steps whose start goes untold: they end at once, only hold other steps, or have an event of their own.

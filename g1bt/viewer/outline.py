@@ -5,9 +5,9 @@ from collections.abc import Callable, Iterable, Iterator
 
 from g1bt.engine.tree import outline
 from g1bt.mission.model import Mission
-from g1bt.runtime.records.feed import Entry
+from g1bt.records.schema import Entry
 from g1bt.steps.builtin.modifiers import MODIFIERS
-from g1bt.steps.context import NODE_CHANGES
+from g1bt.steps.context.events import NODE_CHANGES
 
 _SYMBOLS = {
     **dict.fromkeys(("sequence", "call", "py_sequence", "py_trees"), "→"),

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from g1bt.engine.engine import Input
 from g1bt.g1.sim.link import SimLink
-from g1bt.runtime.records.feed import Entry
+from g1bt.records.schema import Entry
 from g1bt.runtime.result import Result
 from g1bt.runtime.session import Session
 
@@ -22,7 +22,7 @@ class Pace:
         self._asking = False
 
     def open(self, session: Session, header: Entry) -> None:
-        self._link = session.link
+        self._link = session.backend.link
 
     def __call__(self, entry: Entry, inputs: Sequence[Input]) -> None:
         if "scene" in entry:

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 
-from g1bt.runtime.records.feed import Entry
-from g1bt.runtime.records.record import Record
+from g1bt.records.reader import Record
+from g1bt.records.schema import Entry
 
 _LONGEST_RUN = 1e9
 

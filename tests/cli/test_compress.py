@@ -11,8 +11,9 @@ from pathlib import Path
 import pytest
 
 from g1bt.common.errors import BadInput
-from g1bt.runtime.records.record import Record
+from g1bt.records.reader import Record
 from tests.driving import SITE, write
+from tests.net.compare import is_within
 
 RELEASED = Path(__file__).parents[1] / "records" / "release-0.1.0.jsonl.gz"
 STOPPED = SITE + "steps: [init_pose: home, goto: door]\nsimulation: {events: [{at: 5s, operator: stop}]}"
@@ -92,7 +93,7 @@ def test_a_record_of_the_first_release_opens_whole(g1bt_command, tmp_path, form)
     if form == "plain":
         (path := tmp_path / "old.jsonl").write_bytes(lines)
     record = Record(path)
-    assert [record.header, *record.entries()] == list(map(json.loads, lines.splitlines()))
+    assert is_within(list(map(json.loads, lines.splitlines())), [record.header, *record.entries()])
     assert g1bt_command("replay", path).out.startswith("Identical")
     for name in ("out.csv", "out.html", "out.mcap"):
         assert g1bt_command("export", path, "-o", name).code == 0

@@ -88,10 +88,14 @@ def test_clouds_that_are_upside_down_or_have_diverged(g1bt_command):
     assert "diverged" in warned.partition("warning")[2]
 
 
-@pytest.mark.parametrize(("folder", "fix"), [("initialise", "start"), ("init", "start")])
-def test_a_step_with_the_hooks_of_py_trees_works_or_is_told(g1bt_command, folder, fix):
-    done = g1bt_command("run", "count.yaml", "--behaviours", folder)
-    assert done.code == 2 and fix in done.err
+def test_a_step_with_py_trees_initialise_works(g1bt_command):
+    assert g1bt_command("run", "count.yaml", "--behaviours", "initialise").code == 0
+
+
+def test_a_step_with_py_trees_constructor_is_told_what_to_write(g1bt_command):
+    done = g1bt_command("run", "count.yaml", "--behaviours", "init")
+    assert done.code == 2
+    assert "start" in done.err
 
 
 def test_two_folders_of_steps(g1bt_command):

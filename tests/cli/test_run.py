@@ -10,7 +10,7 @@ import time
 import pytest
 
 import g1bt
-from g1bt.runtime.records.record import Record
+from g1bt.records.reader import Record
 from tests.driving import SITE, write
 
 WALK = SITE + "steps: [init_pose: home, goto: far]\nfinally: [log: finally]\n"

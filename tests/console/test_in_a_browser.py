@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 from playwright.sync_api import expect
 
-from g1bt.runtime.records.record import Record
+from g1bt.records.reader import Record
 from tests.browsing import MARKUP, spot
 from tests.console.conftest import SITE
 from tests.driving import write

@@ -13,7 +13,7 @@ import pytest
 import g1bt
 from g1bt.cli.main import main
 from g1bt.console import schedules
-from g1bt.runtime.records.record import Record
+from g1bt.records.reader import Record
 from tests.driving import write
 from tests.viewer.watching import until
 

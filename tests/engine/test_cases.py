@@ -7,11 +7,10 @@ from pathlib import Path
 import pytest
 
 import g1bt
-from g1bt.engine.engine import Engine
 from g1bt.maps.routing.routes import Router
-from g1bt.runtime.launch import simulate
-from g1bt.runtime.records.record import Record
-from g1bt.runtime.records.resume import resume
+from g1bt.records.reader import Record
+from g1bt.records.resume import resume
+from g1bt.runtime.backends import simulate
 from g1bt.runtime.session import Session
 from g1bt.testing.scenarios.scenario import load_scenario
 from g1bt.testing.scenarios.scenario_run import run_scenario
@@ -30,8 +29,8 @@ def test_the_hand_is_open_when_the_step_says_so():
     angles = []
 
     def note(session):
-        if session.engine.context.log and not angles:
-            angles.extend(session.link.robot.hand_angles["right"])
+        if session.engine.context.history.log and not angles:
+            angles.extend(session.backend.robot.hand_angles["right"])
 
     assert drive_mission(g1bt.load(CASES / "hand_on_a_timer.yaml"), each_tick=note).result
     assert max(map(abs, angles)) < 0.21
@@ -44,7 +43,7 @@ def resumed(tmp_path, name):
     assert not first
     mission, resumption = resume(Record(Path(first.run)), mission, on_robot=False)
     link, logged_at = simulate(mission), {}
-    session = Session(Engine(mission, resume=resumption), link)
+    session = Session(mission, link, resume=resumption)
     session.observers.append(lambda _, __, out: logged_at.update({event.text: link.robot.pose for event in out.events}))
     return session.run(), link.robot, logged_at
 

@@ -166,7 +166,7 @@ def test_a_robot_that_is_driven_aside_while_held_goes_on_from_where_it_stands(dr
 
 @pytest.mark.parametrize("command", [Command("stop"), Command("signal", "15"), Command("alarm", "seen")])
 def test_finally_never_runs_after_a_stop(drive, command):
-    run = drive(WALK + "finally: [goto: home]", each_tick=lambda s: s.link.now() == 8 and s.command(command))
+    run = drive(WALK + "finally: [goto: home]", each_tick=lambda s: s.backend.link.now() == 8 and s.command(command))
     assert len(run.goals) == 1
     assert not run.moved_between(9.5, math.inf)
 

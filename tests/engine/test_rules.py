@@ -190,11 +190,14 @@ def test_an_error_of_slam_is_told_once_and_its_data_is_not_used(drive):
     assert "code 503 (Simulated error)" in warning and run.result and run.away(6, 0) < 0.3
 
 
-def test_the_screen_says_who_holds_the_robot(drive):
+def test_the_status_says_who_holds_the_robot(drive):
     holders = []
+
+    def note_holders(session):
+        holders.append([hold.label for hold in session.engine.status().holds])
+
     events = "[{at: 2s, button: F1}, {at: 3s, operator: pause}, {at: 4s, operator: resume}, {at: 5s, button: F1}]"
-    run = drive(
-        f"steps: [wait: 5s]\nsimulation: {{events: {events}}}", each_tick=lambda s: holders.append(s.engine.holding)
-    )
-    assert ["the operator", "the remote (F1)"] in holders and ["the remote (F1)"] in holders
+    run = drive(f"steps: [wait: 5s]\nsimulation: {{events: {events}}}", each_tick=note_holders)
+    assert ["the operator", "the remote (F1)"] in holders
+    assert ["the remote (F1)"] in holders
     assert "still paused by the remote; press F1 there" in run.texts("info")

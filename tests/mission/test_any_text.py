@@ -8,10 +8,9 @@ import re
 import pytest
 
 import g1bt
-from g1bt.engine.engine import Engine
 from g1bt.mission.files import KEYS
 from g1bt.mission.step_parts import STEP_KEYS, layout_of
-from g1bt.runtime.launch import simulate
+from g1bt.runtime.backends import simulate
 from g1bt.runtime.session import Session
 from g1bt.steps.registry import load_steps
 from tests.driving import ROOT, SITE
@@ -167,7 +166,7 @@ def test_any_text(tmp_path, make, rounds):
             assert "\x1b" not in str(error)
             continue
         accepted += 1
-        session = Session(Engine(mission), simulate(mission))
+        session = Session(mission, simulate(mission))
         session.observers.append(lambda now, *_, session=session: now == 1 and session.interrupt(15))
         assert "crashed" not in session.run().reason, text
     assert rounds / 20 < accepted < rounds * 0.9

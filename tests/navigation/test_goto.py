@@ -226,7 +226,7 @@ def test_a_halt_in_any_phase_stops_the_robot(drive, phase, quirk):
     halted = []
 
     def operator(session):
-        robot = session.link.robot
+        robot = session.backend.robot
         if not halted and PHASES[phase](robot):
             halted.append(robot.pose)
             session.command(Command("signal", "2"))

@@ -18,7 +18,7 @@ def first_difference(before, after):
                 return f"line {number}: {key} was absent, and is {new[key]}"
         for key, value in old.items():
             # What a robot says is checked by the replay. A later release may store less of it.
-            if key != "in" and not _is_within(value, new.get(key)):
+            if key != "in" and not is_within(value, new.get(key)):
                 return f"line {number}: {key} was {value}, and is {new.get(key)}"
     if len(old_lines) != len(new_lines):
         return f"it had {len(old_lines)} lines, and has {len(new_lines)}"
@@ -36,9 +36,10 @@ def _lines(path):
     return lines
 
 
-def _is_within(old, new):
+def is_within(old, new):
+    """Whether the two are equal, but for keys that only the new one has."""
     if isinstance(old, dict) and isinstance(new, dict):
-        return all(key in new and _is_within(value, new[key]) for key, value in old.items())
+        return all(key in new and is_within(value, new[key]) for key, value in old.items())
     if isinstance(old, list) and isinstance(new, list):
-        return len(old) == len(new) and all(map(_is_within, old, new))
+        return len(old) == len(new) and all(map(is_within, old, new))
     return old == new

@@ -10,9 +10,9 @@ from pathlib import Path
 import pytest
 
 import g1bt
-from g1bt.engine.engine import Engine
-from g1bt.runtime.launch import Launch, launch, simulate
-from g1bt.runtime.records.record import Record
+from g1bt.records.reader import Record
+from g1bt.runtime.backends import simulate
+from g1bt.runtime.launch import Launch, launch
 from g1bt.runtime.session import Session
 from tests.driving import ROOT, SITE, write
 
@@ -26,9 +26,7 @@ class FullDisk(io.BytesIO):
 
 @pytest.mark.parametrize("compress", [False, True])
 def test_a_full_disk_costs_the_record_and_not_the_mission(tmp_path, monkeypatch, compress):
-    monkeypatch.setattr(
-        "g1bt.runtime.records.recorder.create_beside_others", lambda *_: (tmp_path / "full.jsonl", FullDisk())
-    )
+    monkeypatch.setattr("g1bt.records.writer.create_beside_others", lambda *_: (tmp_path / "full.jsonl", FullDisk()))
     remarks = []
     mission = g1bt.load(write(tmp_path, WALK))
     result = launch(Launch(mission, runs_dir=tmp_path, remark=remarks.append, compress=compress))
@@ -50,9 +48,7 @@ def test_a_disk_that_hangs_does_not_hold_the_mission_up(tmp_path, monkeypatch):
             if entry.get("scene", {}).get("phase") == "ended":
                 arrived.set()
 
-    monkeypatch.setattr(
-        "g1bt.runtime.records.recorder.create_beside_others", lambda *_: (tmp_path / "slow.jsonl", HungDisk())
-    )
+    monkeypatch.setattr("g1bt.records.writer.create_beside_others", lambda *_: (tmp_path / "slow.jsonl", HungDisk()))
     assert launch(Launch(g1bt.load(write(tmp_path, WALK)), runs_dir=tmp_path, viewers=[Watcher()])).visited == ["door"]
 
 
@@ -91,7 +87,7 @@ def test_after_sigkill_the_record_holds_all_but_the_last_second(tmp_path):
 def test_a_crash_of_g1bt_itself_stops_the_robot(tmp_path, error):
     mission = g1bt.load(write(tmp_path, WALK))
     link = simulate(mission)
-    session = Session(Engine(mission), link)
+    session = Session(mission, link)
 
     def crash(*_):
         if link.robot.pose.x > 2:

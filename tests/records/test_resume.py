@@ -7,14 +7,15 @@ import pytest
 
 import g1bt
 from g1bt.common.geometry import Place
-from g1bt.engine.engine import Engine
+from g1bt.engine.phase import Phase
 from g1bt.g1.sim.link import SimLink
+from g1bt.records.reader import Record
+from g1bt.records.resume import resume
+from g1bt.records.writer import Recorder
 from g1bt.robot.link import Request
-from g1bt.runtime.launch import Launch, launch, simulate
-from g1bt.runtime.records.feed import Feed, header
-from g1bt.runtime.records.record import Record
-from g1bt.runtime.records.recorder import Recorder
-from g1bt.runtime.records.resume import resume
+from g1bt.runtime.backends import SimulatedBackend, simulate
+from g1bt.runtime.feed import Feed, header_of
+from g1bt.runtime.launch import Launch, launch
 from g1bt.runtime.session import Session
 from tests.driving import SITE, write
 
@@ -30,16 +31,16 @@ ROUND = {"door": (6, 0), "desk": (6, 4), "home": (0, 0)}
 
 def run_until_killed(mission, link, folder, kill_at=math.inf, resumption=None):
     """A kill as the robot and the disk see it: nothing more is sent, and the record loses its tail."""
-    session = Session(Engine(mission, resume=resumption), link)
-    feed, recorder = Feed(session), Recorder(folder, session.engine, header(session, "lo", 0), pytest.fail)
+    backend = SimulatedBackend(link.robot)
+    backend.link = link
+    session = Session(mission, backend, resume=resumption)
+    recorder = Recorder(folder, session.engine, {**header_of(session, 0), "robot": "lo"}, pytest.fail)
+    feed = Feed(session)
     feed.readers.append(recorder)
-
-    def kill(now, *_):
-        if now >= kill_at:
-            session.engine.phase, session.engine.outcome = "ended", session.engine.operator.command(("stop", ""))
-
-    session.observers += [feed, kill]
-    result = session.run()
+    session.observers.append(feed)
+    while session.engine.phase is not Phase.ENDED and link.now() < kill_at:
+        session.step()
+    result = session.run() if session.engine.phase is Phase.ENDED else None
     recorder.close(None)
     return result, recorder.path
 
@@ -87,7 +88,7 @@ def test_killed_and_resumed_it_visits_every_place_in_order(tmp_path, seed):
 def test_a_robot_that_only_hesitated_before_the_kill_is_not_localised_there(tmp_path, kill_at):
     steps = "steps: [init_pose: home, race: [goto: far, wait: 3s], wait: 60s]"
     mission = g1bt.load(write(tmp_path, f"{SITE}{steps}\nsimulation: {{quirks: {{ignores_pause: true}}}}"))
-    link = simulate(mission)
+    link = simulate(mission).link
     _, path = run_until_killed(mission, link, tmp_path, kill_at)
     last_seen = link.robot.pose
     for _ in range(200):

@@ -7,7 +7,7 @@ import pytest
 
 import g1bt
 from g1bt.cli.main import main
-from g1bt.runtime.records.record_format import INPUT_TYPES
+from g1bt.records.codec import INPUT_TYPES
 from g1bt.steps.builtin.modifiers import MODIFIERS
 from g1bt.steps.registry import load_steps
 from tests.driving import SITE, write

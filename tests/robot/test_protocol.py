@@ -10,7 +10,7 @@ from g1bt.g1.protocol.messages import SlamText
 from g1bt.g1.protocol.slam import decode
 from g1bt.robot.readings import Ignored, PoseReport
 from g1bt.robot.sensing.track import Track
-from g1bt.robot.sensing.track_fit import LEVER, TrackFit
+from g1bt.robot.sensing.track_fit import LEVER_M, TrackFit
 
 KEYS = st.sampled_from(
     [
@@ -66,7 +66,7 @@ def test_the_fit_agrees_with_an_svd(track):
     target = [Pose(*(Pose(5, -1, 2).ahead(p.x, p.y) + rng.normal(0, 0.05, 2)), p.yaw + 2) for p in source]
     for pair in zip(source, target, strict=True):
         fit.add(*pair)
-    a, b = (np.array([point for p in poses for point in (p.point, p.ahead(LEVER))]) for poses in (source, target))
+    a, b = (np.array([point for p in poses for point in (p.point, p.ahead(LEVER_M))]) for poses in (source, target))
     a, b = a - a.mean(0), b - b.mean(0)
     u, _, vt = np.linalg.svd(a.T @ b)
     turn = vt.T @ np.diag([1, np.linalg.det(vt.T @ u.T)]) @ u.T

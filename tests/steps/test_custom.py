@@ -152,12 +152,10 @@ def overriding(tmp_path, method):
 @pytest.mark.parametrize(
     ("method", "words"),
     [
-        ("initialise(self): self.left = self.step.verb", "rename it to start"),
-        ("initialise(self): self.left = 3", "rename it to start"),
         ("__init__(self, name='mine'): super().__init__(name)", "move its code to start"),
         ("__init__(self, *given): super().__init__('mine')", "move its code to start"),
         ("__init__(self, *given): self.left = 3", "move its code to start"),
-        ("terminate(self): pass", "move its code to halt"),
+        ("terminate(self): pass", r"write terminate\(self, new_status\)"),
     ],
 )
 def test_an_override_that_cannot_work_is_told_what_to_write(tmp_path, method, words):
@@ -171,7 +169,8 @@ def test_an_override_that_cannot_work_is_told_what_to_write(tmp_path, method, wo
         ("initialise(self): super().initialise(); self.left = self.step.verb", 0),
         ("__init__(self, *given): super().__init__(*given); self.left = 3", 0),
         ("terminate(self, new_status): super().terminate(new_status)", 0),
-        ("terminate(self, new_status): pass", 1),
+        ("initialise(self): self.left = self.step.verb", 0),
+        ("terminate(self, new_status): pass", 0),
         ("setup(self): pass", 1),
     ],
 )

@@ -15,7 +15,7 @@ def show(case):
             said = [" ".join(event) for event in output.events]
             said += [f"> {sent.api_id}" for sent in output.outgoing if type(sent) is Request]
             if said:
-                x, y, yaw = session.link.robot.pose
+                x, y, yaw = session.backend.robot.pose
                 print(f"{now:6.2f} ({x:.2f}, {y:.2f}, {yaw:.2f}) {' | '.join(said)}")
 
         return tell

@@ -7,16 +7,17 @@ from pathlib import Path
 from random import Random
 from typing import NamedTuple
 
-from g1bt.engine.engine import Engine
-from g1bt.g1.control.stop_sequence import stop_robot
-from g1bt.g1.sim.link import SimLink
+from g1bt.engine.outcome import CRASHES
+from g1bt.engine.phase import Phase
+from g1bt.g1.stopping import stop_robot
 from g1bt.maps.routing.routes import Router
 from g1bt.mission.load import load_mission
+from g1bt.records.reader import Record
+from g1bt.records.resume import resume
+from g1bt.records.writer import Recorder
 from g1bt.robot.link import Command, Request
-from g1bt.runtime.records.feed import Feed, header
-from g1bt.runtime.records.record import Record
-from g1bt.runtime.records.recorder import Recorder
-from g1bt.runtime.records.resume import resume
+from g1bt.runtime.backends import SimulatedBackend
+from g1bt.runtime.feed import Feed, header_of, last_line_of
 from g1bt.runtime.session import Session
 from g1bt.testing.scenarios.scenario import scenario_from_text
 from g1bt.testing.scenarios.scenario_run import ScenarioRun, stage
@@ -165,12 +166,12 @@ def _router(site):
 def run_case(case, pulse=lambda: None, watch=None):
     mission = load_mission(Path("mission.yaml"), recorded={"mission.yaml": case.site + case.mission})
     scenario = scenario_from_text(case.day, mission)
-    link = SimLink(stage(scenario, mission, mission.needs))
+    backend = SimulatedBackend(stage(scenario, mission, mission.needs))
 
     def begin(resumption=None, before=None):
         session, run = (
-            Session(Engine(mission, resume=resumption), link, _router(case.site)),
-            ScenarioRun(scenario, link.robot),
+            Session(mission, backend, router=_router(case.site), resume=resumption),
+            ScenarioRun(scenario, backend.robot),
         )
         run.watch(session, before)
         session.observers += [lambda *_: pulse(), *([watch(session)] if watch else [])]
@@ -183,7 +184,7 @@ def run_case(case, pulse=lambda: None, watch=None):
         result, record = _run_until_cut(session, case.cut, Path(folder))
         if result and (result.status == "success" or run.verdict(result).broken):
             return _found(run.verdict(result))
-        _meanwhile(link, killed=result is None, close="close" in case.cut[1])
+        _meanwhile(backend.link, killed=result is None, close="close" in case.cut[1])
         _, resumption = resume(record, mission, on_robot=True)
     first = run.judge.findings
     if resumption is None or first.broken:
@@ -199,7 +200,7 @@ class _Killed(BaseException):
 
 def _run_until_cut(session, cut, folder):
     (when, how), feed = cut, Feed(session)
-    recorder = Recorder(folder, session.engine, header(session, "lo", 0), print)
+    recorder = Recorder(folder, session.engine, {**header_of(session, 0), "robot": "lo"}, print)
     feed.readers.append(recorder)
 
     def interfere(now, *_):
@@ -212,11 +213,12 @@ def _run_until_cut(session, cut, folder):
     result = None
     try:
         # Its loop alone: a killed process stops nothing on its way out.
-        session._loop(session._plan_now)
+        while session.engine.phase is not Phase.ENDED:
+            session.step()
         result = session.run()
     except _Killed:
         pass
-    recorder.close(result)
+    recorder.close(None if result is None else last_line_of(session, result))
     return result, Record(recorder.path)
 
 
@@ -232,7 +234,7 @@ def _meanwhile(link, killed, close):
 
 
 def _found(verdict):
-    crashed = {"crash": verdict.result.reason} if "crashed" in verdict.result.reason else {}
+    crashed = {"crash": verdict.result.reason} if verdict.result.code in CRASHES else {}
     ending = "unfinished" if verdict.out_of_time else verdict.result.status
     return Found({**verdict.broken, **crashed}, verdict.excuses, ending)
 

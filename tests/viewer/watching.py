@@ -8,9 +8,9 @@ import time
 from urllib.parse import urlencode
 
 import g1bt
+from g1bt.records.reader import Record
 from g1bt.robot.link import Command
 from g1bt.runtime.launch import Launch, launch
-from g1bt.runtime.records.record import Record
 from g1bt.viewer.pace import Pace
 from g1bt.viewer.pictures.plan import site_json
 from g1bt.viewer.web.live import LivePage
@@ -59,7 +59,7 @@ class Watched:
         plan = _plan(folder, text, site, speed=speed, ask_before_moving=step, viewers=[self.page, self.pace, self])
         self._thread = threading.Thread(target=self._run, args=(plan,), daemon=True)
         self._thread.start()
-        self.robot = until(lambda: self.session).link.robot
+        self.robot = until(lambda: self.session).backend.robot
 
     def _run(self, plan):
         try:

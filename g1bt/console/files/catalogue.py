@@ -14,10 +14,10 @@ from g1bt.console.refusals import Mistake, NotFound
 from g1bt.mission.files import Files
 from g1bt.mission.load import load_mission
 from g1bt.mission.model import Mission
+from g1bt.records.schema import Entry
+from g1bt.runtime.backends import first_pose
 from g1bt.runtime.lab.requirements import missing_from
 from g1bt.runtime.lab.settings import Lab
-from g1bt.runtime.launch import first_pose
-from g1bt.runtime.records.feed import Entry
 from g1bt.steps.registry import Behaviours
 from g1bt.syntax.document import Table
 from g1bt.syntax.problems import MissionError, Position, Problem, Problems, Source

@@ -13,7 +13,7 @@ from g1bt.console.files.catalogue import Catalogue
 from g1bt.console.refusals import Mistake
 from g1bt.mission.checks.itinerary import Itinerary
 from g1bt.mission.load import SiteMistake, load_site
-from g1bt.runtime.records.feed import Entry
+from g1bt.records.schema import Entry
 from g1bt.syntax.problems import MissionError, Problems
 from g1bt.syntax.reach import confined
 from g1bt.syntax.wording import quote

@@ -10,7 +10,7 @@ from g1bt.console.files.drafts import Change, changed, preview
 from g1bt.console.routes.roles import routers
 from g1bt.console.schedules import Schedules
 from g1bt.mission.params import overrides_of
-from g1bt.runtime.records.feed import Entry
+from g1bt.records.schema import Entry
 
 
 class Saving(BaseModel):

@@ -13,9 +13,9 @@ from g1bt.console.dispatcher import Dispatcher
 from g1bt.console.refusals import NotFound
 from g1bt.console.routes.roles import require_operator, routers
 from g1bt.console.routes.running import going
-from g1bt.runtime.records.feed import Entry
-from g1bt.runtime.records.record import Record
-from g1bt.runtime.records.recorder import beside
+from g1bt.records.files import beside
+from g1bt.records.reader import Record
+from g1bt.records.schema import Entry
 from g1bt.viewer.web.document import live_document, report, whole_run
 from g1bt.viewer.web.news import order_in
 from g1bt.viewer.web.photos import photo_file

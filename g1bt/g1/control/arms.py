@@ -1,40 +1,45 @@
-"""The arms' gestures. They outlive the step that asked, and no walk starts until the arms are known to be down."""
+"""The G1's gestures. Each ends with a release, which is repeated until the arms are known to be down."""
 
-from g1bt.g1.protocol.audio import STOP_TAUGHT
+from g1bt.g1.control.goal_ledger import IN_FLIGHT_S
+from g1bt.g1.protocol import answers, arm
+from g1bt.g1.protocol.motors import JOINTS
 from g1bt.g1.protocol.services import ARM
-from g1bt.g1.sensing.state import RobotState
+from g1bt.robot.devices import Arms
+from g1bt.robot.operation import Operation
+from g1bt.robot.readings import SIDES
 from g1bt.robot.rpc import Answer, Call, RpcClient
+from g1bt.robot.sensing.state import RobotState
 
-_EXECUTE = 7106
-_RELEASE = 99
-_PLAY_TAUGHT = 7108
-# The reply comes when the motion ends: after 4.2 s for a wave.
-_LONGEST_GESTURE = 20.0
-_USUAL_GESTURE = 5.0
+_USUAL_HOLD_S = 2.0
+# The reply to a gesture comes when its motion ends: after 4.2 s for a wave.
+_USUAL_GESTURE_S = 5.0
+_MAX_GESTURE_S = 20.0
 # The robot lets go of any pose within 20 s, and takes a moment to lower its arms.
-_LETS_GO_AFTER = 21.5
-# How long an unanswered request may still take effect, and so undo a release that overtook it.
-_IN_FLIGHT = 6.0
-_START_UP = 0.5
-# Of a taught motion whose length is not known.
-_LONGEST_TAUGHT = 30.0
-_RELEASE_TAKES = 3.0
-_AFTER_A_REFUSAL = 1.0
-_ALREADY_RAISED = (7400, 7401)
+_LETS_GO_AFTER_S = 21.5
+_TAUGHT_START_DELAY_S = 0.5
+# For a taught motion whose length the robot has not told, and for one that an earlier run may have begun.
+_USUAL_TAUGHT_S = 10.0
+_MAX_TAUGHT_S = 30.0
+_RELEASE_TAKES_S = 3.0
+_RETRY_REFUSED_RELEASE_S = 1.0
+_LIST_PERIOD_S = 0.5
+_JOINTS_WITHOUT_WRISTS = 23
 
 
-class Arms:
-    def __init__(self, calls: RpcClient, state: RobotState) -> None:
-        self._calls, self._state = calls, state
-        self._gesture = Call(0.0)
-        self._releases: list[Call] = []
-        self._hold = 0.0
-        # Of a taught motion: how long it takes, and the stops that have gone out with the releases.
-        self._taught: float | None = None
-        self._stops: list[Call] = []
+class G1Arms(Arms):
+    def __init__(self, rpc: RpcClient, robot: RobotState) -> None:
+        self._rpc = rpc
+        self._robot = robot
+        self._list = Operation(rpc, ARM, arm.LIST_TAUGHT, {})
+        self._reset(Call(id=0, sent_at=0.0), hold_s=0.0, taught_s=None)
+
+    def _reset(self, gesture: Call, hold_s: float, taught_s: float | None) -> None:
+        self._gesture = gesture
+        self._hold_s = hold_s
+        self._taught_s = taught_s  # None for a preset
         self._answered_at: float | None = None
-        self.busy = False
-        self.confirmed = True  # the robot has said that they are down, where otherwise only time says so
+        self._release = Operation(self._rpc, ARM, arm.EXECUTE, arm.execute_parameter(arm.RELEASE))
+        self._stop_taught = Operation(self._rpc, ARM, arm.STOP_TAUGHT, {})
 
     @property
     def answer(self) -> Answer | None:
@@ -44,77 +49,110 @@ class Arms:
     def sent_at(self) -> float:
         return self._gesture.sent_at
 
-    def perform(self, action: int, hold: float) -> None:
-        self._begin(self._execute(action), hold)
+    def list_taught(self) -> None:
+        answer = self._list.answer
+        if answer is None:
+            self._list.repeat(_LIST_PERIOD_S)
+        else:
+            self.taught = arm.read_taught(answer.data) if answer.ok else None
 
-    def perform_taught(self, name: str, seconds: float) -> None:
-        """Nobody knows whether its reply waits for its end."""
-        self._begin(self._calls.send(self._state.now, ARM, _PLAY_TAUGHT, {"action_name": name}), 0.0, seconds)
+    def why_unfit(self, gesture: str | None) -> str | None:
+        if gesture is not None and (why_not := arm.why_no_gesture(gesture)):
+            return why_not
+        lack = self._lack_for(None if gesture is None else arm.preset_for(gesture))
+        if lack is None:
+            return None
+        return f"{lack}, and this gesture needs it; choose another, or make the step optional"
+
+    def perform(self, gesture: str, hold: float | None) -> None:
+        preset = arm.preset_for(gesture)
+        if hold is None:
+            hold = 0.0 if preset.ends_by_itself else _USUAL_HOLD_S
+        self._begin(self._rpc.send(ARM, arm.EXECUTE, arm.execute_parameter(preset.id)), hold_s=hold)
+
+    def perform_taught(self, name: str) -> None:
+        # Nobody knows whether this reply waits for the motion's end, so the motion is timed.
+        seconds = (self.taught or {}).get(name) or _USUAL_TAUGHT_S
+        self._begin(self._rpc.send(ARM, arm.PLAY_TAUGHT, {"action_name": name}), taught_s=seconds)
 
     def lower(self, *, taught: bool) -> None:
-        """For a pose that an earlier run may have left."""
-        self._begin(Call(self._state.now - _IN_FLIGHT), 0.0, _LONGEST_TAUGHT if taught else None)
-        self.let_go()
+        earlier_gesture = Call(id=0, sent_at=self._robot.now - IN_FLIGHT_S)
+        self._begin(earlier_gesture, taught_s=_MAX_TAUGHT_S if taught else None)
+        self.release()
 
-    def let_go(self) -> None:
-        if self.busy and not self._releases:
-            self._release()
+    def release(self) -> None:
+        if self.busy and not self._release.calls:
+            self._send_release()
 
     def update(self) -> None:
-        gesture, releases, now = self._gesture, self._releases, self._state.now
-        if gesture.answer and self._answered_at is None:
-            self._answered_at = now
-        if not releases:
-            if self._held_enough():
-                self.let_go()
-            return
-        # The service may turn a release away while it moves the arms, and a late gesture may overtake one.
-        counts_from = gesture.sent_at + _IN_FLIGHT if self._answered_at is None else self._answered_at
-        counted = [release for release in releases if release.sent_at >= counts_from]
-        stopped = self._taught is None or _accepted([stop for stop in self._stops if stop.sent_at >= counts_from])
-        self.confirmed = _accepted(counted) and (stopped or now > counts_from + (self._taught or 0.0))
-        # A release that gets through at the last moment may still move the arms.
-        settled = now - releases[-1].sent_at > self._patience(releases[-1])
-        if self.confirmed or (settled and now > self._down_by() + (self._taught or 0.0)):
-            self.busy = False
-        elif now >= counts_from and (not counted or now - counted[-1].sent_at > self._patience(counted[-1])):
-            self._release()
+        if self.answer and self._answered_at is None:
+            self._answered_at = self._robot.now
+        if self._release.calls:
+            self._await_release()
+        elif self._has_held_long_enough():
+            self.release()
 
-    def _begin(self, gesture: Call, hold: float, taught: float | None = None) -> None:
-        self._gesture, self._releases, self._hold, self._taught, self._stops = gesture, [], hold, taught, []
-        self._answered_at, self.busy, self.confirmed = None, True, False
+    def _begin(self, gesture: Call, *, hold_s: float = 0.0, taught_s: float | None = None) -> None:
+        self._reset(gesture, hold_s, taught_s)
+        self.busy = True
+        self.lowering_confirmed = False
 
-    def _release(self) -> None:
-        if self._taught is not None:
-            self._stops.append(self._calls.send(self._state.now, ARM, STOP_TAUGHT, {}))
-        self._releases.append(self._execute(_RELEASE))
+    def _lack_for(self, preset: arm.Preset | None) -> str | None:
+        """Returns the missing or faulty joint. A taught motion, which has no preset, may use both arms."""
+        body = self._robot.body
+        if body is None:
+            return None
+        if preset is not None and preset.needs_wrists and JOINTS.get(body.mode_machine) == _JOINTS_WITHOUT_WRISTS:
+            return "this robot has no wrist pitch and yaw"
+        arms = SIDES if preset is None else preset.arms
+        return next((fault.description for fault in self._robot.motor_faults if fault.arm in arms), None)
 
-    def _held_enough(self) -> bool:
-        state, answer = self._state, self.answer
-        if self._taught is not None and not (answer and not answer.ok):
-            return state.now - self.sent_at > self._taught + (_START_UP if answer else _IN_FLIGHT)
+    def _has_held_long_enough(self) -> bool:
+        since_sent = self._robot.now - self.sent_at
+        refused = self.answer is not None and not self.answer.ok
+        if self._taught_s is not None and not refused:
+            start_delay = _TAUGHT_START_DELAY_S if self.answer else IN_FLIGHT_S
+            return since_sent > self._taught_s + start_delay
         if self._answered_at is not None:
-            return state.now - self._answered_at >= self._hold
-        reply_lost = state.cut_off_since(self.sent_at)
-        return state.now - self.sent_at > (_IN_FLIGHT + self._hold if reply_lost else _LONGEST_GESTURE)
+            return self._robot.now - self._answered_at >= self._hold_s
+        if self._robot.link_was_down_since(self.sent_at):  # so the reply is probably lost
+            return since_sent > IN_FLIGHT_S + self._hold_s
+        return since_sent > _MAX_GESTURE_S
 
-    def _down_by(self) -> float:
+    def _send_release(self) -> None:
+        if self._taught_s is not None:
+            self._stop_taught.send()
+        self._release.send()
+
+    def _await_release(self) -> None:
+        now = self._robot.now
+        taught_s = self._taught_s or 0.0
+        # A release counts only if it was sent after the gesture was over. The service may turn an earlier one away
+        # while it moves the arms, and a late gesture may overtake it.
+        counts_from = self.sent_at + IN_FLIGHT_S if self._answered_at is None else self._answered_at
+        released = _accepted_since(self._release, counts_from)
+        motion_over = self._taught_s is None or _accepted_since(self._stop_taught, counts_from)
+        self.lowering_confirmed = released and (motion_over or now > counts_from + taught_s)
+
+        # A release that gets through at the last moment may still move the arms, so the latest is waited for.
+        latest = self._release.calls[-1]
+        latest_is_over = now - latest.sent_at > (_RETRY_REFUSED_RELEASE_S if latest.answer else _RELEASE_TAKES_S)
+        if self.lowering_confirmed or (latest_is_over and now > self._down_by_itself_at() + taught_s):
+            self.busy = False
+        elif now >= counts_from and (latest.sent_at < counts_from or latest_is_over):
+            self._send_release()
+
+    def _down_by_itself_at(self) -> float:
+        """Returns the time by which the robot must have lowered its arms, even without a release."""
         answer = self.answer
         if answer is None or self._answered_at is None:
-            return self.sent_at + _IN_FLIGHT + _USUAL_GESTURE + _LETS_GO_AFTER
-        never_raised = not answer.ok and answer.code not in _ALREADY_RAISED
-        return self._answered_at + (
-            _USUAL_GESTURE if never_raised else _LETS_GO_AFTER + _USUAL_GESTURE * (not answer.ok)
-        )
-
-    @staticmethod
-    def _patience(release: Call) -> float:
-        return _AFTER_A_REFUSAL if release.answer else _RELEASE_TAKES
-
-    def _execute(self, action: int) -> Call:
-        # The vendor's Python and C++ clients name the key differently.
-        return self._calls.send(self._state.now, ARM, _EXECUTE, {"data": action, "action_id": action})
+            return self.sent_at + IN_FLIGHT_S + _USUAL_GESTURE_S + _LETS_GO_AFTER_S
+        if answer.ok:
+            return self._answered_at + _LETS_GO_AFTER_S
+        if answer.code in (answers.ARMS_IN_USE, answers.ARMS_HOLDING):  # they were raised already
+            return self._answered_at + (_LETS_GO_AFTER_S + _USUAL_GESTURE_S)
+        return self._answered_at + _USUAL_GESTURE_S
 
 
-def _accepted(calls: list[Call]) -> bool:
-    return any(call.answer and call.answer.ok for call in calls)
+def _accepted_since(operation: Operation, time: float) -> bool:
+    return any(call.accepted for call in operation.calls if call.sent_at >= time)

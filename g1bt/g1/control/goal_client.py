@@ -1,345 +1,399 @@
-"""One goal at a time on the robot: the only sender of 1102 and 1202, and what starts every brake."""
+"""Gets one goal at a time onto the G1, and off it again. Read the essay in goal_states.py first.
+
+This is the only sender of GOTO and RESUME, and it starts every stop of a run. Each method reports an event to the
+table. If the table takes the event, the method sends the request that goes with the transition.
+"""
 
 import math
-from dataclasses import replace
 
 from g1bt.common.geometry import Place, Point
 from g1bt.common.state_machine import StateMachine
-from g1bt.g1.control.goal_states import (
-    TABLE,
-    Braked,
-    CutOff,
-    DriveState,
-    Goal,
-    Going,
-    Held,
-    Idle,
-    Refused,
-    Repeating,
-    Sent,
-    Stopping,
-    Unaccepted,
-    Unstoppable,
-    Waking,
-    Walking,
-)
-from g1bt.g1.control.stop_sequence import START_UP, StopSequence
+from g1bt.g1.control.belief import Belief
+from g1bt.g1.control.goal_ledger import IN_FLIGHT_S, GoalLedger
+from g1bt.g1.control.goal_states import GOAL_TABLE, GOING, WITH_A_STOP, GoalEvent, GoalState
+from g1bt.g1.control.hold_monitor import HoldMonitor
+from g1bt.g1.control.stop_sequence import PAUSE_PERIOD_S, START_DELAY_S, StopSequence
 from g1bt.g1.protocol import slam
+from g1bt.g1.protocol.answers import NOT_READY
 from g1bt.g1.protocol.services import SLAM
-from g1bt.g1.sensing.state import NEVER, RobotState
-from g1bt.robot.rpc import NOT_READY, Answer, Call, RpcClient
+from g1bt.robot.goals import SAME_GOAL_M, Goal, GoalClient, StopReport
+from g1bt.robot.operation import Operation
+from g1bt.robot.rpc import Answer, Call, RpcClient
+from g1bt.robot.sensing.state import RobotState
 
-SAME_GOAL = 0.05
+# A robot that has neither answered nor moved for this long may be waiting for RESUME.
+_SILENCE_S = 2.0
+_REPEAT_PERIOD_S = 0.4
+_MAX_SENDS = 4  # of a goal, or of a RESUME
+# How often a held robot that moves is sent another pause.
+_REMINDER_PERIOD_S = 2.0
+# For this long after a goal is sent, the robot may still report the previous one.
+_REPORT_LAG_S = 0.5
+_AT_GOAL_M = 0.75
 
-_SILENCE = 2.0
-_REPEAT = 0.4
-_MOST_REPEATS = 3
-# How long an unanswered 1102 or 1202 may still take effect, and so undo a pause that overtook it.
-_IN_FLIGHT = 6.0
-_CREEP = 0.5
-_AT_GOAL = 0.75
 
+class G1GoalClient(GoalClient):
+    def __init__(self, rpc: RpcClient, robot: RobotState) -> None:
+        self._rpc = rpc
+        self._robot = robot
+        self._machine = StateMachine(GOAL_TABLE, GoalState.IDLE)
+        self._ledger = GoalLedger()
 
-class G1GoalClient(StateMachine[DriveState]):
-    TABLE = TABLE
-
-    def __init__(self, calls: RpcClient, robot: RobotState) -> None:
-        self._calls, self._robot = calls, robot
-        self.state = Idle(paused=None)
+        # The present goal.
         self.goal = Goal()
-        self.unfinished = False  # the robot may hold a goal that it has not reached
-        self._resumes_in_flight: list[Call] = []  # for any goal
-        self._refused_goals: list[Call] = []  # the twin of a doubled request may yet be accepted
-        self._ever_forced = self._ending = False
-        self._reminded_at = NEVER
+        self._goto = self._operation(slam.GOTO)
+        self._resume = self._operation(slam.RESUME)
+        self._refusal: Answer | None = None
+        self._arrivals_before = 0  # the robot's count of arrivals when it was last told to walk
+        self._arrived_before = False  # the goal was sent again after an arrival that did not hold
+
+        # The present stop. There is one exactly in the states WITH_A_STOP.
+        self._stop: StopSequence | None = None
+        self._hold_monitor = HoldMonitor(robot)
+        self._reminder = self._operation(slam.PAUSE)
+        self._pause_into_outage = self._operation(slam.PAUSE)
+        self._failing_before_outage_s = 0.0
+
+        # The whole run.
+        self._ever_needed_force = False
+        self._run_is_ending = False
+
+    # What others may know.
 
     @property
-    def going(self) -> bool:
-        return isinstance(self.state, Going)
+    def state(self) -> GoalState:
+        return self._machine.state
 
     @property
-    def braking(self) -> bool:
-        return type(self.state) in (Stopping, CutOff)
+    def unfinished(self) -> bool:
+        return self._ledger.unfinished
 
     @property
     def at_rest(self) -> bool:
-        """Whether it would stay where it is with nobody in charge. Standing still for a moment does not show that."""
-        return type(self.state) is Idle or (type(self.state) is Held and not self.state.brake.belied)
+        if self._stop is not None:
+            return self.state is GoalState.HELD and not self._stop.reports_walking
+        return self.state is GoalState.IDLE
 
     @property
-    def brake(self) -> StopSequence | None:
-        return self.state.brake if isinstance(self.state, Braked) else None
+    def stop_report(self) -> StopReport | None:
+        return None if self._stop is None else self._stop.report
+
+    @property
+    def failed_stop(self) -> StopReport | None:
+        """A stop that has closed SLAM counts too, since the robot has lost its pose."""
+        stop = self._stop
+        if stop is not None and stop.report is not None and (stop.closed_slam or not stop.report.confirmed):
+            return stop.report
+        return None
 
     @property
     def refusal(self) -> Answer | None:
-        return self.state.answer if type(self.state) is Refused else None
+        return self._refusal
 
     @property
-    def refused(self) -> bool:
-        """Refused for good: a service that is not ready is asked again."""
-        return type(self.state) is Refused and self.state.answer.code != NOT_READY
+    def refused_for_good(self) -> bool:
+        return self._refusal is not None and self._refusal.code != NOT_READY
 
-    @property
-    def runaway(self) -> str | None:
-        """Why the mission cannot go on after a pause that did not work."""
-        brake = self.brake
-        if brake and (report := brake.report) and (brake.closed_slam or not report.confirmed):
-            return f"the robot was told to pause, and {report.detail}"
-        return None
+    # What the navigator asks for.
 
     def go(self, place: Place) -> None:
-        paused = True if isinstance(self.state, Braked | CutOff) else self.state.paused
-        if place is self.goal.place and paused is False:
-            paused = None  # it stands idle: a late pause of ours may have overtaken the resume
-        again = place is self.goal.place and self._arrival_reported
-        self.goal = Goal(place, earlier_live=self.unfinished, reported_before=again)
-        self._on("a goal is sent", Sent(paused))
-        self._set_off()
-        self._send_goal()
+        if not self._fire(GoalEvent.GO):
+            return
+        same_goal_again = place is self.goal.place
+        if same_goal_again and self._ledger.paused is Belief.NO:
+            # It is sent again because the robot stands idle. A late pause of ours may have overtaken the RESUME.
+            self._ledger.paused = Belief.UNKNOWN
+        self._arrived_before = same_goal_again and self._arrival_reported()
+        self.goal = Goal(place)
+        self._ledger.begin_goal()
+        self._note_told_to_walk()
+        self._goto = Operation(self._rpc, SLAM, slam.GOTO, slam.goal_parameter(place))
+        self._resume = self._operation(slam.RESUME)
+        self._ledger.unanswered_goals.append(self._goto.send())
 
     def resume(self) -> None:
-        paused = True if isinstance(self.state, Braked | CutOff) else self.state.paused
-        self._set_off()
-        self._on("the goal is resumed", Waking(paused, (self._send_resume(),)))
-
-    def arrive(self) -> None:
-        repeat = self.goal.repeat
-        in_flight = repeat and not repeat.answer and self._robot.now - repeat.sent_at < _IN_FLIGHT
-        # Arrivals near obstacles can be false, and a repeat of the goal may yet make it live again.
-        if self._robot.obstacle or in_flight:
-            self.halt()
+        if not self._fire(GoalEvent.RESUME):
             return
-        self.unfinished, self.goal.unanswered = False, []
-        if isinstance(self.state, Going):
-            self._on("it has arrived", Idle(self.state.paused))
+        self._ledger.unfinished = True
+        self._note_told_to_walk()
+        self._resume = self._operation(slam.RESUME)
+        self._note_resume(self._resume.send())
+
+    def finish(self) -> None:
+        # An arrival near an obstacle can be false, and a repeat that is still in flight can make the goal live again.
+        if self._robot.obstacle or self._repeat_in_flight():
+            self.halt()
+        else:
+            self._ledger.note_arrival()
+            self._fire(GoalEvent.FINISH)
 
     def halt(self) -> None:
-        if isinstance(self.state, Going):
-            self._brake("a halt", self.unfinished)
+        self._stop_on(GoalEvent.HALT)
 
-    def cut_off(self) -> None:
-        """Said on every tick of an outage."""
-        state = self.state
-        self.goal.unheard = True
-        if isinstance(state, Going):
-            self._on("the link is lost", CutOff(0.0))
-        elif isinstance(state, Stopping) and not state.brake.closed_slam:
-            self._on("the link is lost", CutOff(state.brake.tried_until(self._robot.heard_at)))
-
-    def reconnect(self) -> None:
-        if isinstance(self.state, CutOff):
-            self._brake("the link is back", self.unfinished, self.state.tried_for)
-
-    def stop_for_good(self) -> None:
-        """The stop at the end of a run. One that is under way goes on, and one that has failed stays failed."""
-        brake = self.brake
-        self._ending = True
-        if brake is not None and brake.goal_live is not False and (self.braking or self.runaway):
-            brake.last = True
-        else:
-            control = self._robot.control()
-            self.unfinished |= bool(self.goal.accepted and control and control.under_way)  # the arrival was false
-            live = self.unfinished and (brake is None or brake.belied or bool(self._robot.moving))
-            self._brake("the run ends", live or (None if self._refused_goals else False))
+    # What the engine asks for.
 
     def take_over(self) -> None:
-        """Stops whatever an earlier client left the robot doing."""
         control = self._robot.control()
-        self.unfinished = bool(control and control.under_way)
-        if self.unfinished or self._robot.moving:
-            self._brake("an earlier client left it walking", self.unfinished)
+        self._ledger.unfinished = control is not None and control.under_way
+        if self._ledger.unfinished or self._robot.moving:
+            self._stop_on(GoalEvent.FOUND_WALKING)
+
+    def link_lost(self) -> None:
+        self.goal.link_was_down = True
+        stop = self._stop
+        if stop is not None and stop.closed_slam:
+            return  # the run is over anyway, so this stop goes on to its end
+        if self._fire(GoalEvent.LINK_LOST):
+            self._failing_before_outage_s = 0.0 if stop is None else stop.failing_time_at(self._robot.heard_at)
+            self._pause_into_outage = self._operation(slam.PAUSE)
+
+    def link_restored(self) -> None:
+        self._stop_on(GoalEvent.LINK_RESTORED, failing_for=self._failing_before_outage_s)
+
+    def last_stop(self) -> None:
+        self._run_is_ending = True
+        stop = self._stop
+        if stop is not None and stop.goal_live is not Belief.NO and (self.stopping or self.failed_stop):
+            stop.is_last = True  # a stop that is under way goes on, and one that has failed stays failed
+            return
+
+        control = self._robot.control()
+        if self.goal.accepted and control is not None and control.under_way:
+            self._ledger.unfinished = True  # the robot's report of its arrival was false
+        safely_paused = stop is not None and not stop.reports_walking and not self._robot.moving
+        if self._ledger.unfinished and not safely_paused:
+            goal_live = Belief.YES
+        else:
+            goal_live = Belief.UNKNOWN if self._ledger.refused_goals else Belief.NO
+        if self._fire(GoalEvent.LAST_STOP):
+            self._begin_stop(goal_live)
+
+    def note_slam_closed(self) -> None:
+        """Closing SLAM drops any goal."""
+        self._ledger.unfinished = False
 
     def update(self) -> None:
-        if self.goal.unanswered:
-            self._read_answers()
-        if self._refused_goals:
-            self._watch_refusals()
-        if self._resumes_in_flight:
-            self._watch_resumes()
-        brake = self.brake if self._ending else None
-        if brake and self.unfinished and brake.goal_live is False and self._robot.moving:
-            self._brake("it moves while held", True)  # its paused goal may have woken
-        match self.state:
-            case Walking() | Idle() | Refused():
+        ledger = self._ledger
+        if ledger.unanswered_goals:
+            self._read_goal_answers()
+        if ledger.refused_goals and ledger.take_refused_goal_accepted(self._robot.now):
+            self._on_refused_goal_accepted()
+        if ledger.unanswered_resumes and ledger.take_resume_accepted(self._robot.now) and ledger.unfinished:
+            self._stop_again_on(GoalEvent.RESUME_ACCEPTED)
+        if self._run_is_ending:
+            self._check_last_stop()
+
+        match self._machine.state:
+            case GoalState.WALKING | GoalState.IDLE | GoalState.REFUSED:
                 pass
-            case Sent() as state:
-                self._await_answer(state)
-            case Repeating() as state:
-                self._repeat_goal(state)
-            case Waking() as state:
-                self._wake(state)
-            case Stopping(brake):
-                self._await_stop(brake)
-            case Held(brake) as state:
-                brake.update()
-                if self.unfinished:
-                    self._keep_stopped(state)
-            case CutOff() as state if self._robot.now - state.sent_at > _REPEAT / 2:
-                self.state = replace(state, sent_at=self._robot.now)
-                self._calls.send(self._robot.now, SLAM, slam.PAUSE, slam.NO_PARAMETER)
-            case Unstoppable(brake):
-                brake.update()
+            case GoalState.SENT:
+                self._await_answer()
+            case GoalState.REPEATING:
+                self._repeat_goal()
+            case GoalState.WAKING:
+                self._wake()
+            case GoalState.LINK_DOWN:
+                self._pause_into_outage.repeat(PAUSE_PERIOD_S)
+            case GoalState.STOPPING | GoalState.HELD | GoalState.STOP_FAILED:
+                self._update_stop()
 
-    def _read_answers(self) -> None:
-        goal, state = self.goal, self.state
-        answers = [call.answer for call in goal.unanswered if call.answer]
-        if not answers:
-            return
-        self._refused_goals += [call for call in goal.unanswered if call.answer and not call.answer.ok]
-        goal.unanswered = [call for call in goal.unanswered if not call.answer]
+    # Getting the goal onto the robot.
+
+    def _read_goal_answers(self) -> None:
+        answers = self._ledger.take_goal_answers()
         if any(answer.ok for answer in answers):
-            goal.accepted = True
-            if isinstance(state, Unaccepted | Waking):
-                self._accept(state.paused)
-            elif not isinstance(state, Walking):
-                self._brake_again()
-        elif not goal.accepted:
-            self.unfinished = goal.earlier_live or bool(goal.unanswered)
-            if isinstance(state, Unaccepted):
-                self._on("the goal is refused", Refused(state.paused, answers[-1]))
-            if isinstance(state, Repeating) and not self.refused:
-                self.halt()  # that 1202 may have woken the old goal, which would walk on until this one is asked again
+            self.goal.accepted = True
+            if self.going:
+                # A RESUME that was sent before this answer may have met the old goal, so it does not count.
+                self._resume = self._operation(slam.RESUME)
+                self._on_goal_accepted()
+            else:
+                self._stop_again_on(GoalEvent.GOAL_ACCEPTED)
+        elif answers and not self.goal.accepted:
+            self._ledger.note_refusal()
+            refusal = answers[-1]
+            entered = self._fire(GoalEvent.SERVICE_NOT_READY if refusal.code == NOT_READY else GoalEvent.GOAL_REFUSED)
+            if entered is GoalState.REFUSED:
+                self._refusal = refusal
+            elif entered is GoalState.STOPPING:
+                self._begin_stop(Belief.of(self._ledger.unfinished))
 
-    def _watch_refusals(self) -> None:
-        calls, now = self._refused_goals, self._robot.now
-        self._refused_goals = [call for call in calls if now - call.sent_at <= _IN_FLIGHT]
-        if any(call.answer and call.answer.ok for call in calls):
-            self._refused_goals, self.unfinished = [], True
-            if isinstance(self.state, Refused):
-                self.halt()
-            elif not self.going:
-                self._brake_again()
-
-    def _watch_resumes(self) -> None:
-        calls, now = self._resumes_in_flight, self._robot.now
-        self._resumes_in_flight = [call for call in calls if not call.answer and now - call.sent_at <= _IN_FLIGHT]
-        if not self.going and self.unfinished and any(call.answer and call.answer.ok for call in calls):
-            self._brake_again()
-
-    def _await_answer(self, state: Sent) -> None:
-        """A paused robot may start a new goal, accept it and wait for 1202, or not answer until it has had 1202."""
-        if self._shows_goal() or self._robot.moving:
-            self._accept(state.paused)
-        elif self._waited > _SILENCE and state.paused is not False:
-            self.goal.earlier_live = True
-            self._on("no answer for 2 s", Repeating(state.paused, self._send_resume()))
-
-    def _repeat_goal(self, state: Repeating) -> None:
-        goal, repeated_enough = self.goal, state.repeats >= _MOST_REPEATS
-        if repeated_enough and self._robot.moving and self._shows_another_goal():
-            self.halt()  # every repeat was lost too, and it is walking to the old one
-        elif self._shows_goal() or (repeated_enough and self._robot.moving):
-            self._accept(state.paused, state.resume)
-        elif not repeated_enough and self._robot.now - max(goal.went_at, goal.unanswered[-1].sent_at) > _REPEAT:
-            # If the goal was lost and not held back, that 1202 has woken the old one. Replace it before it walks.
-            self.state = replace(state, repeats=state.repeats + 1)
-            self._send_goal()
-            goal.repeat = goal.unanswered[-1]
-
-    def _accept(self, paused: bool | None, *resumes: Call) -> None:
+    def _on_goal_accepted(self) -> None:
         self.goal.accepted = True
-        self._on("the robot has the goal", Waking(paused, resumes))
-        if paused is False:
-            self._on("it is not paused", Walking())
+        if self._fire(GoalEvent.GOAL_ACCEPTED) and self._ledger.paused is Belief.NO:
+            self._fire(GoalEvent.NOT_PAUSED)
 
-    def _wake(self, state: Waking) -> None:
-        if self._robot.moving or any(call.answer for call in state.resumes):
-            self._on("it is not paused", Walking())
+    def _await_answer(self) -> None:
+        """In SENT. The reply may be lost, so a robot that names the goal, or moves, has accepted it too."""
+        if self._reports_our_goal() or self._robot.moving:
+            self._on_goal_accepted()
             return
-        if state.resumes:
-            due = self._waited > _REPEAT and len(state.resumes) <= _MOST_REPEATS
+        may_be_paused = self._ledger.paused is not Belief.NO
+        if may_be_paused and self._waited() > _SILENCE_S and self._fire(GoalEvent.GOAL_UNANSWERED):
+            self._ledger.may_hold_earlier_goal = True
+            self._note_resume(self._resume.send())
+
+    def _repeat_goal(self) -> None:
+        """In REPEATING. If the goal was lost, RESUME has woken the old one, which must be replaced before it walks."""
+        moves_after_last_repeat = len(self._goto.calls) >= _MAX_SENDS and self._robot.moving
+        if moves_after_last_repeat and self._reports_another_goal():
+            self._stop_on(GoalEvent.WALKS_TO_OLD_GOAL)
+        elif moves_after_last_repeat or self._reports_our_goal():
+            self._on_goal_accepted()
+        elif self._waited() > _REPEAT_PERIOD_S and (call := self._goto.repeat(_REPEAT_PERIOD_S, at_most=_MAX_SENDS)):
+            self._ledger.unanswered_goals.append(call)
+
+    def _wake(self) -> None:
+        """In WAKING. Sends RESUME if the robot seems to be paused, until it answers or moves."""
+        if self._robot.moving or self._resume.answer:
+            self._fire(GoalEvent.NOT_PAUSED)
+        elif self._resume.calls or self._seems_paused():
+            self._note_resume(self._resume.repeat(_REPEAT_PERIOD_S, at_most=_MAX_SENDS))
+
+    def _seems_paused(self) -> bool:
+        if self._ledger.paused is Belief.YES:
+            return True
+        control = self._robot.control(since=self.goal.started_at)
+        return self._waited() > _SILENCE_S if control is None else control.paused
+
+    def _note_told_to_walk(self) -> None:
+        self.goal.started_at = self._robot.now
+        self.goal.link_was_down = False
+        self._arrivals_before = self._robot.arrivals
+
+    def _note_resume(self, call: Call | None) -> None:
+        if call is not None:
+            self.goal.started_at = call.sent_at
+            self._ledger.unanswered_resumes.append(call)
+
+    def _repeat_in_flight(self) -> bool:
+        if len(self._goto.calls) < 2:
+            return False
+        repeat = self._goto.calls[-1]
+        return repeat.answer is None and self._robot.now - repeat.sent_at < IN_FLIGHT_S
+
+    # Stopping.
+
+    def _stop_on(self, event: GoalEvent, *, failing_for: float = 0.0) -> None:
+        """Begins a stop, if the table says so for this event."""
+        if self._fire(event):
+            self._begin_stop(Belief.of(self._ledger.unfinished), failing_for)
+
+    def _stop_again_on(self, event: GoalEvent) -> None:
+        """Stops after a late request has taken effect, which our pause may have overtaken on the way."""
+        # A robot that has been ignoring accepted pauses meanwhile gets no fresh start.
+        failing_for = self._stop.time_ignored() if self._stop is not None and self.stopping else 0.0
+        if self._fire(event):
+            self.goal.started_at = self._robot.now
+            self._begin_stop(Belief.YES, failing_for)
+
+    def _on_refused_goal_accepted(self) -> None:
+        if self.state is GoalState.REFUSED:
+            self._stop_on(GoalEvent.REFUSED_GOAL_ACCEPTED)
         else:
-            control = self._robot.control(since=self.goal.went_at)
-            due = state.paused or (control.paused if control else self._waited > _SILENCE)
-        if due:
-            self.state = replace(state, resumes=(*state.resumes, self._send_resume()))
+            self._stop_again_on(GoalEvent.REFUSED_GOAL_ACCEPTED)
 
-    def _await_stop(self, brake: StopSequence) -> None:
-        if brake.goal_live and self._may_have_arrived():
-            brake.goal_live = None  # then a refused pause is no cause for force
-        brake.update()
-        self._ever_forced |= brake.forced
-        if (report := brake.report) and report.confirmed:
-            self._on("the stop is confirmed", Held(brake))
-        elif report:
-            self._on("the stop has failed", Unstoppable(brake))
+    def _begin_stop(self, goal_live: Belief, failing_for: float = 0.0) -> None:
+        # Rest means nothing while the robot may be about to set off, or while a request may still reach it.
+        not_before = max([self.goal.started_at + START_DELAY_S, *self._ledger.in_flight_until()])
+        self._stop = StopSequence(
+            self._rpc, self._robot, goal_live, not_before, is_last=self._run_is_ending, failing_for=failing_for
+        )
+        self._hold_monitor = HoldMonitor(self._robot)
+        self._stop.update()
 
-    def _keep_stopped(self, state: Held) -> None:
-        """A held robot that moves is being driven by a person, unless it is making for the goal."""
-        robot, away = self._robot, self._away()
-        # It may set off in the very tick after the stop. A rest that ctrl_info belies is only a hitch in its walk.
-        if not (robot.moving or state.brake.belied) or state.away is None:
-            state = self.state = Held(state.brake, away, robot.now)
-        elif state.brake.belied and away is not None and away > state.away:
-            state = self.state = replace(state, away=away)  # driven back, it will walk on from there
-        if not robot.moving:
+    def _check_last_stop(self) -> None:
+        """The last stop of a robot that was held already is only a pause. If it moves, its goal may have woken."""
+        pause_only = self._stop is not None and self._stop.goal_live is Belief.NO
+        if pause_only and self._ledger.unfinished and self._robot.moving:
+            self._stop_on(GoalEvent.WALKS_WHILE_HELD)
+
+    def _update_stop(self) -> None:
+        """In STOPPING, HELD and STOP_FAILED."""
+        stop = self._stop
+        assert stop is not None
+        if self.stopping and stop.goal_live is Belief.YES and self._may_have_arrived():
+            stop.goal_live = Belief.UNKNOWN  # so a refused pause may mean that there is no goal, and needs no force
+        stop.update()
+        self._ever_needed_force |= stop.used_force
+
+        if self.state is GoalState.HELD and self._ledger.unfinished:
+            self._keep_held(stop)
+        elif self.stopping and stop.report is not None:
+            self._fire(GoalEvent.STOP_CONFIRMED if stop.report.confirmed else GoalEvent.STOP_UNCONFIRMED)
+
+    def _keep_held(self, stop: StopSequence) -> None:
+        """In HELD. A robot that moves is being driven by a person, unless it is gaining on its goal."""
+        monitor = self._hold_monitor
+        gained = monitor.has_gained_on_goal(self._distance_to_goal(), reports_walking=stop.reports_walking)
+        if not self._robot.moving:
             return
-        control = robot.control()
-        driven = control is not None and control.paused and not self._ever_forced
-        if not driven and away is not None and state.away is not None and away < state.away - _CREEP:
-            self._brake("it moves while held", True, math.inf if self._ever_forced else robot.now - state.stood_at)
-        elif robot.now - self._reminded_at > _SILENCE:
-            self._reminded_at = robot.now
-            self._calls.send(robot.now, SLAM, slam.PAUSE, slam.NO_PARAMETER)
+        control = self._robot.control()
+        # A robot that has ignored a pause before is not believed when it says that it is paused.
+        driven_by_hand = control is not None and control.paused and not self._ever_needed_force
+        if gained and not driven_by_hand:
+            failing_for = math.inf if self._ever_needed_force else self._robot.now - monitor.stood_at
+            self._stop_on(GoalEvent.WALKS_WHILE_HELD, failing_for=failing_for)
+        else:
+            self._reminder.repeat(_REMINDER_PERIOD_S)
 
-    @property
+    # What the robot's readings say about the goal.
+
     def _waited(self) -> float:
-        return self._robot.now - self.goal.went_at
+        """Returns the seconds since the robot was last told to walk."""
+        return self._robot.now - self.goal.started_at
 
-    def _away(self) -> float | None:
-        pose, place = self._robot.pose, self.goal.place
-        return math.dist(pose.point, place.point) if pose and place else None
+    def _distance_to_goal(self) -> float | None:
+        if self._robot.pose is None or self.goal.place is None:
+            return None
+        return math.dist(self._robot.pose.point, self.goal.place.point)
 
-    def _shown_target(self) -> Point | None:
-        """Where ctrl_info says that the robot is walking to."""
-        control = self._robot.control(since=self.goal.went_at)
+    def _reported_target(self) -> Point | None:
+        """Returns where the robot says that it is walking to, if it has said so since it was told to walk."""
+        control = self._robot.control(since=self.goal.started_at)
         if control is None or control.target_x is None or control.target_y is None:
             return None
-        return (control.target_x, control.target_y) if control.walking and self._waited > 0.5 else None
+        if not control.walking or self._waited() <= _REPORT_LAG_S:
+            return None
+        return control.target_x, control.target_y
 
-    def _shows_goal(self) -> bool:
-        target, place = self._shown_target(), self.goal.place
-        return target is not None and place is not None and math.dist(target, place.point) < SAME_GOAL
+    def _reports_our_goal(self) -> bool:
+        target = self._reported_target()
+        if target is None or self.goal.place is None:
+            return False
+        return math.dist(target, self.goal.place.point) < SAME_GOAL_M
 
-    def _shows_another_goal(self) -> bool:
+    def _reports_another_goal(self) -> bool:
         # A robot that does not fill in its target leaves zeros.
-        return self._shown_target() not in (None, (0, 0)) and not self._shows_goal()
+        return self._reported_target() not in (None, (0, 0)) and not self._reports_our_goal()
 
-    @property
     def _arrival_reported(self) -> bool:
-        return self._robot.arrivals > self.goal.arrivals_before
+        return self._robot.arrivals > self._arrivals_before
 
     def _may_have_arrived(self) -> bool:
-        away, reported = self._away(), self._arrival_reported
-        if reported and self.goal.reported_before:
+        reported = self._arrival_reported()
+        if reported and self._arrived_before:
             return True  # it has said so twice, so it may well hold that this is near enough
-        return (reported or self.goal.unheard) and away is not None and away < _AT_GOAL
+        distance = self._distance_to_goal()
+        return (reported or self.goal.link_was_down) and distance is not None and distance < _AT_GOAL_M
 
-    def _set_off(self) -> None:
-        self.unfinished, self.goal.unheard = True, False
-        self.goal.went_at, self.goal.arrivals_before = self._robot.now, self._robot.arrivals
+    # The machine.
 
-    def _send_goal(self) -> None:
-        goal = self.goal
-        assert goal.place is not None
-        parameter = slam.goal_parameter(goal.place)
-        goal.unanswered.append(self._calls.send(self._robot.now, SLAM, slam.GOTO, parameter))
+    def _fire(self, event: GoalEvent) -> GoalState | None:
+        """Gives the event to the table, and brings whatever follows from the state alone up to date."""
+        state = self._machine.fire(event)
+        if state is None:
+            return None
+        self.going = state in GOING
+        self.stopping = state in (GoalState.STOPPING, GoalState.LINK_DOWN)
+        self._refusal = None
+        if state not in WITH_A_STOP:
+            self._stop = None
+        if self.stopping:
+            self._ledger.paused = Belief.YES
+        elif state is GoalState.WALKING:
+            self._ledger.paused = Belief.NO
+        return state
 
-    def _send_resume(self) -> Call:
-        now = self.goal.went_at = self._robot.now
-        self._resumes_in_flight.append(self._calls.send(now, SLAM, slam.RESUME, slam.NO_PARAMETER))
-        return self._resumes_in_flight[-1]
-
-    def _brake_again(self) -> None:
-        """Our pause may have overtaken the request that has just been answered."""
-        self.goal.went_at = self._robot.now
-        brake = self.brake if self.braking else None
-        # A robot that has defied accepted pauses meanwhile gets no fresh start.
-        self._brake("a late goal or resume takes effect", True, brake.defied_for if brake else 0.0)
-
-    def _brake(self, event: str, goal_live: bool | None, tried_for: float = 0.0) -> None:
-        unanswered = (*self.goal.unanswered, *self._resumes_in_flight)
-        not_before = max([self.goal.went_at + START_UP, *(call.sent_at + _IN_FLIGHT for call in unanswered)])
-        brake = StopSequence(self._calls, self._robot, goal_live, not_before, last=self._ending, tried_for=tried_for)
-        self._on(event, Stopping(brake))
-        brake.update()
+    def _operation(self, api_id: int) -> Operation:
+        return Operation(self._rpc, SLAM, api_id, slam.NO_PARAMETER)

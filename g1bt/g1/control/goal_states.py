@@ -1,122 +1,116 @@
-"""Where the robot's one goal stands."""
+"""The states of the G1's one goal, and the table that moves between them.
 
-from dataclasses import dataclass, field
+Why this is hard
+================
 
-from g1bt.common.geometry import Place
-from g1bt.common.state_machine import Transition
-from g1bt.g1.control.stop_sequence import StopSequence
-from g1bt.g1.sensing.state import NEVER
-from g1bt.robot.rpc import Answer, Call
+On Nav2 you would cancel a goal and wait for its result. The G1's SLAM service has three calls instead: GOTO (1102),
+PAUSE (1201) and RESUME (1202). Five facts make a state machine necessary.
 
+1. There is no cancel. A goal stays on the robot until the robot arrives or another goal replaces it. So every stop is
+   a pause, and a paused goal can always wake.
 
-@dataclass
-class Goal:
-    """What is known of the latest goal. It outlasts a pause."""
+2. Requests are best effort. A request or its reply can be lost, come seconds late, or come twice. No answer means
+   "unknown", and never "not done". A late GOTO or RESUME can take effect after the PAUSE that was sent to undo it.
+   So we remember what is still in flight (goal_ledger.py), and stop again when such a request is accepted.
 
-    place: Place | None = None
-    # The robot may still hold an earlier goal, should it refuse this one.
-    earlier_live: bool = False
-    accepted: bool = False
-    unanswered: list[Call] = field(default_factory=list)
-    repeat: Call | None = None  # the latest time that it was sent again
-    went_at: float = NEVER  # when the robot was last told to walk
-    arrivals_before: int = 0
-    reported_before: bool = False  # it is sent again after an arrival that did not hold
-    unheard: bool = False  # the link has been down since, so its arrival may have gone unreported
+3. Owners report three ways in which a paused robot treats a new goal. It starts walking; or it accepts the goal and
+   waits for RESUME; or it does not even answer until it has had RESUME. We cannot tell which robot we have, so we send
+   the goal and watch:
 
+       IDLE --goal--> SENT --accepted--> WAKING --RESUME, if it stands--> WALKING
+                       |                   ^
+                       +--silence: RESUME--> REPEATING
 
-# `paused` is whether a pause of ours, or of an earlier run, is in force on the robot; None where nobody knows.
+   RESUME is the dangerous call. If the new goal was lost, RESUME wakes the old one. So it is sent only after 2 s of
+   silence, and the new goal is repeated right behind it.
 
+4. Standing still proves nothing. A robot that waits at an obstacle stands too, and walks on when the way is clear. A
+   stop counts only when the robot has accepted it and is at rest. stop_sequence.py does that, and uses force if it
+   must. Even then the robot is watched while it is HELD, in case it has accepted the pause and ignores it.
 
-@dataclass(frozen=True)
-class Idle:
-    """No goal of ours is under way."""
+5. Force has a price. The last resort shuts SLAM down, which ends the run and loses a map that is being made. So it is
+   never used while the link is down: a robot that cannot hear us has done nothing wrong.
 
-    paused: bool | None
+What we want of the robot is the state below. What the robot may be doing is the ledger. goal_client.py joins the two.
+It turns answers, readings and time into the events of this table, and sends the request for each transition.
+"""
 
-
-@dataclass(frozen=True)
-class Sent:
-    """The goal is out, with no sign yet that the robot has it."""
-
-    paused: bool | None
+from g1bt.common.state_machine import Symbol, TransitionTable
 
 
-@dataclass(frozen=True)
-class Repeating:
-    """A paused robot may not answer before it is resumed, so it has been, and the goal is repeated behind that."""
-
-    paused: bool | None
-    resume: Call
-    repeats: int = 0
-
-
-@dataclass(frozen=True)
-class Refused:
-    paused: bool | None
-    answer: Answer
+class GoalState(Symbol):
+    IDLE = "no goal of ours is under way"
+    SENT = "the goal is out, with no sign yet that the robot has it"
+    REPEATING = "RESUME is out, and the goal is repeated behind it"
+    REFUSED = "the robot has refused the goal"
+    WAKING = "the robot has the goal, and may still be paused"
+    WALKING = "the robot has the goal, and is not paused"
+    STOPPING = "a stop sequence is under way"
+    HELD = "the stop is confirmed"
+    STOP_FAILED = "the stop could not be confirmed"
+    LINK_DOWN = "the link is down, so only pauses go out"
 
 
-@dataclass(frozen=True)
-class Waking:
-    """The robot has the goal, and may still be paused."""
-
-    paused: bool | None
-    resumes: tuple[Call, ...] = ()
-
-
-@dataclass(frozen=True)
-class Walking:
-    paused: bool | None = False
-
-
-@dataclass(frozen=True)
-class Stopping:
-    brake: StopSequence
-
-
-@dataclass(frozen=True)
-class CutOff:
-    """The link is down. Pauses go out, and no more: force would reach a robot that has done nothing wrong."""
-
-    tried_for: float  # how long a stop had been failing before
-    sent_at: float = NEVER
-
-
-@dataclass(frozen=True)
-class Held:
-    """The stop is confirmed. Gains on the goal count from `away`: where it last stood, or was driven back to."""
-
-    brake: StopSequence
-    away: float | None = None
-    stood_at: float = NEVER
+class GoalEvent(Symbol):
+    # What the navigator and the engine ask for.
+    GO = "go"
+    RESUME = "resume"
+    FINISH = "finish"
+    HALT = "halt"
+    LAST_STOP = "the run ends"
+    LINK_LOST = "link lost"
+    LINK_RESTORED = "link restored"
+    # What the robot does.
+    GOAL_ACCEPTED = "goal accepted"
+    GOAL_REFUSED = "goal refused"
+    SERVICE_NOT_READY = "service not ready"
+    GOAL_UNANSWERED = "no answer for 2 s"
+    REFUSED_GOAL_ACCEPTED = "a refused goal is accepted after all"
+    RESUME_ACCEPTED = "RESUME accepted"
+    NOT_PAUSED = "not paused"
+    WALKS_TO_OLD_GOAL = "it walks to the old goal"
+    FOUND_WALKING = "an earlier client left it walking"
+    WALKS_WHILE_HELD = "it walks while held"
+    # How the stop sequence ends.
+    STOP_CONFIRMED = "stop confirmed"
+    STOP_UNCONFIRMED = "stop not confirmed"
 
 
-@dataclass(frozen=True)
-class Unstoppable:
-    brake: StopSequence
+_State = GoalState
+_Event = GoalEvent
 
+# The robot has been told to walk, and not to stop since.
+GOING = frozenset({_State.SENT, _State.REPEATING, _State.REFUSED, _State.WAKING, _State.WALKING})
+# In these states there is a stop sequence, under way or ended.
+WITH_A_STOP = frozenset({_State.STOPPING, _State.HELD, _State.STOP_FAILED})
+_NOT_GOING = frozenset(GoalState) - GOING
 
-Unaccepted = Sent | Repeating | Refused
-Going = Unaccepted | Waking | Walking
-Braked = Stopping | Held | Unstoppable
-DriveState = Idle | Going | Braked | CutOff
-
-TABLE: tuple[Transition, ...] = (
-    (Idle | Going | Held, "a goal is sent", Sent),
-    (Idle | Held, "the goal is resumed", Waking),
-    (Sent, "no answer for 2 s", Repeating),
-    (Unaccepted, "the goal is refused", Refused),
-    (Unaccepted | Waking, "the robot has the goal", Waking),
-    (Waking, "it is not paused", Walking),
-    (Going, "it has arrived", Idle),
-    (Going, "a halt", Stopping),
-    (Idle, "an earlier client left it walking", Stopping),
-    (Idle | Braked | CutOff, "a late goal or resume takes effect", Stopping),
-    (Braked, "it moves while held", Stopping),
-    (Going | Stopping, "the link is lost", CutOff),
-    (CutOff, "the link is back", Stopping),
-    (Idle | Going | Braked | CutOff, "the run ends", Stopping),
-    (Stopping, "the stop is confirmed", Held),
-    (Stopping, "the stop has failed", Unstoppable),
+GOAL_TABLE = TransitionTable[GoalState, GoalEvent](
+    # Getting a goal onto the robot.
+    ({_State.IDLE, _State.HELD, *GOING}, _Event.GO, _State.SENT),
+    ({_State.IDLE, _State.HELD}, _Event.RESUME, _State.WAKING),
+    ({_State.SENT}, _Event.GOAL_UNANSWERED, _State.REPEATING),
+    ({_State.SENT, _State.REPEATING, _State.REFUSED, _State.WAKING}, _Event.GOAL_ACCEPTED, _State.WAKING),
+    ({_State.SENT, _State.REPEATING, _State.REFUSED}, _Event.GOAL_REFUSED, _State.REFUSED),
+    ({_State.SENT, _State.REFUSED}, _Event.SERVICE_NOT_READY, _State.REFUSED),
+    ({_State.WAKING}, _Event.NOT_PAUSED, _State.WALKING),
+    (GOING, _Event.FINISH, _State.IDLE),
+    # Stopping because we want to.
+    (GOING, _Event.HALT, _State.STOPPING),
+    (frozenset(GoalState), _Event.LAST_STOP, _State.STOPPING),
+    ({_State.STOPPING}, _Event.STOP_CONFIRMED, _State.HELD),
+    ({_State.STOPPING}, _Event.STOP_UNCONFIRMED, _State.STOP_FAILED),
+    # Stopping because the robot walks, or may walk, against our wish.
+    ({_State.IDLE}, _Event.FOUND_WALKING, _State.STOPPING),
+    (WITH_A_STOP, _Event.WALKS_WHILE_HELD, _State.STOPPING),
+    # RESUME may have woken the old goal, and the new one has not replaced it.
+    ({_State.REPEATING}, _Event.SERVICE_NOT_READY, _State.STOPPING),
+    ({_State.REPEATING}, _Event.WALKS_TO_OLD_GOAL, _State.STOPPING),
+    # A late request has taken effect, perhaps after our pause.
+    (_NOT_GOING, _Event.GOAL_ACCEPTED, _State.STOPPING),
+    (_NOT_GOING, _Event.RESUME_ACCEPTED, _State.STOPPING),
+    ({_State.REFUSED, *_NOT_GOING}, _Event.REFUSED_GOAL_ACCEPTED, _State.STOPPING),
+    # Outages. Afterwards nobody knows what the robot is doing, so it is stopped before anything else.
+    ({_State.STOPPING, *GOING}, _Event.LINK_LOST, _State.LINK_DOWN),
+    ({_State.LINK_DOWN}, _Event.LINK_RESTORED, _State.STOPPING),
 )

@@ -1,127 +1,184 @@
-"""The robot's one loudspeaker. A sound outlives the step that began it, and is stopped at the end of the run."""
+"""The G1's loudspeaker and the light on its head, which both belong to the voice service."""
 
-from dataclasses import dataclass, field
+import math
+from collections.abc import Callable, Sequence
 from typing import Any
 
+from g1bt.common.failures import FailureKind
 from g1bt.common.sound import RATE
 from g1bt.g1.protocol import audio
 from g1bt.g1.protocol.services import VOICE
-from g1bt.g1.sensing.state import RobotState
+from g1bt.robot.devices import Light, Sound, Speaker
+from g1bt.robot.link import ClipPart
+from g1bt.robot.operation import Operation
 from g1bt.robot.rpc import Call, RpcClient
+from g1bt.robot.sensing.state import RobotState
+from g1bt.robot.task import Task
 
-# A lost chunk is never repeated, so they are small. The robot is kept this far ahead, which bridges a late one.
-_CHUNK = RATE
-_LEAD = 2.0
-_BETWEEN_CHUNKS = 0.1
-_PATIENCE = 3.0
+_REPLY_TIMEOUT_S = 3.0
+# A lost chunk is never repeated, so chunks are small. The robot is kept ahead by the lead, which bridges a late one.
+_CHUNK_SAMPLES = RATE
+_LEAD_S = 2.0
+_CHUNK_PERIOD_S = 0.1
 # A robot that has said that it plays gets this much longer than expected to say that it has finished.
-_OVERRUN, _OVERRUN_SHARE = 3.0, 1.0
-_STOP_AGAIN, _MOST_STOPS = 0.3, 4
+_OVERRUN_S = 3.0
+_STOP_PERIOD_S = 0.3
+_STOP_TIMEOUT_S = 4 * _STOP_PERIOD_S
+_COLOUR_PERIOD_S = 0.2
 
 
-@dataclass(eq=False)
-class Sound:
-    began: float
-    seconds: float
-    rank: int  # of the layer that wants it
-    clip: str | None = None  # None for the built-in speech
-    gives_way: bool = False  # nobody waits for it, and it is no speech
-    calls: list[Call] = field(default_factory=list)
-    over: bool = False
-    trouble: str | None = None
-    cut_off: bool = False  # the trouble was an outage
+class G1Speaker(Speaker):
+    def __init__(self, rpc: RpcClient, robot: RobotState) -> None:
+        self._rpc = rpc
+        self._robot = robot
+        self._speech_count = 0
+        self._stream_count = 0
+        self._samples = 0  # of the present clip
+        self._stop = self._new_stop()
 
-
-class Speaker:
-    def __init__(self, calls: RpcClient, state: RobotState) -> None:
-        self._calls, self._state = calls, state
-        self.sound: Sound | None = None
-        self.busy = False
-        self._speeches = self._streams = self._samples = 0
-        self._stops: list[Call] = []
-
-    def free_for(self, rank: int) -> bool:
-        """A guard does not wait for the end of a song."""
-        sound = self.sound
-        playing = sound is not None and sound.clip is not None and (sound.gives_way or rank < sound.rank)
-        if playing:
-            self.stop()
-        return not self.busy
-
-    def speak(self, text: str, seconds: float, rank: int, *, chinese: bool) -> Sound:
-        self._speeches += 1
-        sound = self._begin(Sound(self._state.now, seconds, rank))
-        sound.calls.append(
-            self._send(audio.SPEAK, {"index": self._speeches, "text": text, "speaker_id": int(not chinese)})
-        )
+    def speak(self, text: str, seconds: float, priority: int, *, chinese: bool) -> Sound:
+        self._speech_count += 1
+        sound = self._begin(Sound(self._robot.now, seconds, priority))
+        voice = audio.CHINESE_VOICE if chinese else audio.ENGLISH_VOICE
+        parameter = {"index": self._speech_count, "text": text, "speaker_id": voice}
+        sound.calls.append(self._rpc.send(VOICE, audio.SPEAK, parameter))
         return sound
 
-    def play(self, clip: str, samples: int, rank: int, *, gives_way: bool) -> Sound:
-        self._streams += 1
+    def play(self, clip: str, samples: int, priority: int, *, gives_way: bool) -> Sound:
+        self._stream_count += 1
         self._samples = samples
-        sound = self._begin(Sound(self._state.now, samples / RATE, rank, clip, gives_way))
-        self._stream(sound)
+        sound = self._begin(Sound(self._robot.now, samples / RATE, priority, clip, gives_way))
+        self._send_due_chunk(sound, clip)
         return sound
 
     def stop(self) -> None:
-        if self.sound is not None:
-            self._end(self.sound)
-            self._stops, self.busy = [self._send(audio.STOP_PLAYING, {"app_name": audio.APP})], True
+        if self.sound is None:
+            return
+        self._end(self.sound)
+        self._stop = self._new_stop()
+        self._stop.send()
+        self.busy = True
+
+    def set_volume(self, percent: int) -> Task:
+        return _VoiceCall(self._rpc, self._robot, "volume", audio.SET_VOLUME, {"volume": percent})
 
     def update(self) -> None:
-        sound, now = self.sound, self._state.now
+        sound = self.sound
         if sound is None:
-            stops = self._stops
-            if any(stop.answer for stop in stops) or now - stops[0].sent_at > _STOP_AGAIN * _MOST_STOPS:
-                self.busy = False
-            elif now - stops[-1].sent_at > _STOP_AGAIN:
-                stops.append(self._send(audio.STOP_PLAYING, {"app_name": audio.APP}))
+            self._await_stop()
             return
         first = sound.calls[0]
-        if not any(call.answer and call.answer.ok for call in sound.calls):
-            if first.answer or now - first.sent_at >= _PATIENCE:
-                sound.trouble = f"refused it with {first.answer}" if first.answer else "did not answer"
-                sound.cut_off = not first.answer and self._state.cut_off_since(first.sent_at)
-                self.stop() if sound.clip else self._end(sound)
-                return
-        elif self._has_ended(sound):
+        accepted = any(call.accepted for call in sound.calls)
+        if not accepted and (first.answer or self._robot.now - first.sent_at >= _REPLY_TIMEOUT_S):
+            self._give_up(sound, first)
+        elif accepted and self._has_ended(sound):
             self._end(sound)
-            return
+        elif sound.clip:
+            self._send_due_chunk(sound, sound.clip)
+
+    def _await_stop(self) -> None:
+        if self._stop.answer or self._stop.timed_out(_STOP_TIMEOUT_S):
+            self.busy = False
+        else:
+            self._stop.repeat(_STOP_PERIOD_S)
+
+    def _give_up(self, sound: Sound, first: Call) -> None:
+        sound.refusal = first.answer
+        sound.unanswered = first.answer is None
+        sound.link_was_down = sound.unanswered and self._robot.link_was_down_since(first.sent_at)
         if sound.clip:
-            self._stream(sound)
+            self.stop()  # a later chunk may have got through
+        else:
+            self._end(sound)
 
     def _has_ended(self, sound: Sound) -> bool:
-        state = self._state
-        expected = sound.began + sound.seconds
-        if sound.clip and len(sound.calls) * _CHUNK < self._samples:
+        robot = self._robot
+        if sound.clip and len(sound.calls) * _CHUNK_SAMPLES < self._samples:
             return False
-        if state.played_from < sound.began:  # this robot does not report its playback
-            return state.now >= expected
-        # A stream that has run dry reports an end too, and that report may cross with the last chunk.
-        last_chunk = ((self._samples - 1) % _CHUNK + 1) / RATE if sound.clip else 0.0
-        ended = not state.playing and state.played_until >= sound.calls[-1].sent_at + last_chunk / 2
-        return ended or state.now > expected + _OVERRUN + (0 if sound.clip else _OVERRUN_SHARE * sound.seconds)
+        expected_at = sound.began_at + sound.seconds
+        if robot.playback_began_at < sound.began_at:  # this robot does not report its playback
+            return robot.now >= expected_at
 
-    def _stream(self, sound: Sound) -> None:
-        start, now = len(sound.calls) * _CHUNK, self._state.now
-        due = now >= sound.began + start / RATE - _LEAD
-        if (
-            sound.clip
-            and start < self._samples
-            and due
-            and (not start or now - sound.calls[-1].sent_at >= _BETWEEN_CHUNKS)
-        ):
-            parameter = {"app_name": audio.APP, "stream_id": str(self._streams)}
-            sound.calls.append(
-                self._send(audio.PLAY, parameter, (sound.clip, start, min(start + _CHUNK, self._samples)))
-            )
+        # A stream that has run dry reports an end too, and that report may cross with the last chunk.
+        last_chunk_s = ((self._samples - 1) % _CHUNK_SAMPLES + 1) / RATE if sound.clip else 0.0
+        if not robot.playing and robot.playback_ended_at >= sound.calls[-1].sent_at + last_chunk_s / 2:
+            return True
+        # The length of a speech is only an estimate, so it may take twice as long.
+        uncertainty_s = 0.0 if sound.clip else sound.seconds
+        return robot.now > expected_at + _OVERRUN_S + uncertainty_s
+
+    def _send_due_chunk(self, sound: Sound, clip: str) -> None:
+        now = self._robot.now
+        start = len(sound.calls) * _CHUNK_SAMPLES
+        if start >= self._samples or now < sound.began_at + start / RATE - _LEAD_S:
+            return
+        if sound.calls and now - sound.calls[-1].sent_at < _CHUNK_PERIOD_S:
+            return
+        parameter = {"app_name": audio.APP, "stream_id": str(self._stream_count)}
+        part = ClipPart(clip, start, min(start + _CHUNK_SAMPLES, self._samples))
+        sound.calls.append(self._rpc.send(VOICE, audio.PLAY, parameter, part))
 
     def _begin(self, sound: Sound) -> Sound:
-        self.sound, self.busy = sound, True
+        self.sound = sound
+        self.busy = True
         return sound
 
     def _end(self, sound: Sound) -> None:
-        sound.over, self.sound, self.busy = True, None, False
+        sound.over = True
+        self.sound = None
+        self.busy = False
 
-    def _send(self, api_id: int, parameter: Any, clip: tuple[str, int, int] | None = None) -> Call:
-        return self._calls.send(self._state.now, VOICE, api_id, parameter, clip)
+    def _new_stop(self) -> Operation:
+        return Operation(self._rpc, VOICE, audio.STOP_PLAYING, {"app_name": audio.APP})
+
+
+class G1Light(Light):
+    def __init__(self, rpc: RpcClient, robot: RobotState) -> None:
+        self._rpc = rpc
+        self._robot = robot
+        self._free_at = -math.inf
+
+    def set_colour(self, rgb: Sequence[int]) -> Task:
+        parameter = dict(zip("RGB", rgb, strict=True))
+        return _VoiceCall(self._rpc, self._robot, "led", audio.SET_LIGHT, parameter, self._take_turn)
+
+    def _take_turn(self) -> bool:
+        """Returns whether a colour may be sent now, which is not too soon after the last."""
+        if self._robot.now < self._free_at:
+            return False
+        self._free_at = self._robot.now + _COLOUR_PERIOD_S
+        return True
+
+
+class _VoiceCall(Task):
+    """One request to the voice service. It is sent again only if an outage has swallowed it."""
+
+    def __init__(
+        self,
+        rpc: RpcClient,
+        robot: RobotState,
+        verb: str,
+        api_id: int,
+        parameter: dict[str, Any],
+        may_send: Callable[[], bool] = lambda: True,
+    ) -> None:
+        self._robot = robot
+        self._verb = verb
+        self._operation = Operation(rpc, VOICE, api_id, parameter)
+        self._may_send = may_send
+        self._call: Call | None = None
+
+    def update(self) -> None:
+        call = self._call
+        if call is None:
+            if self._may_send():
+                self._call = self._operation.send()
+        elif call.accepted:
+            self._succeed()
+        elif call.answer is not None:
+            self._fail(FailureKind.REFUSED, f"the voice service refused {self._verb} with {call.answer}")
+        elif self._operation.since_last_sent >= _REPLY_TIMEOUT_S:
+            if self._robot.link_was_down_since(call.sent_at):
+                self._call = None
+            else:
+                self._fail(FailureKind.NO_ANSWER, "the voice service did not answer")

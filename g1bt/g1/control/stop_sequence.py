@@ -1,278 +1,277 @@
-"""Stopping the robot, and knowing that it has stopped. The SLAM service has no cancel, so a stop is a pause."""
+"""Stops the G1, and tells whether it has stopped. A run, the watchdog and `g1bt stop` all use this.
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from itertools import count
-from typing import Any, NamedTuple
+Why stopping is hard
+====================
 
-from g1bt.common.state_machine import StateMachine
-from g1bt.g1.protocol import slam
+The robot has no "stop". It has three calls that come close, and each has a flaw.
+
+PAUSE (1201) is the right one. But it can be lost. It may be refused when there is no goal, and a refusal does not say
+why. And we must allow for a robot that accepts it and walks on.
+
+A zero velocity (7105) overrides the goal, but only for a second. Afterwards a live goal takes over again. So rest
+proves nothing until that second is over, and the time that the robot needs to set off again.
+
+CLOSE_SLAM (1901) drops the goal for good. It also drops the pose, and any map that is being made.
+
+Damping the motors would stop the robot at once, and make 35 kg collapse. That is never sent.
+
+So the sequence starts gently and escalates:
+
+    0 s                          PAUSE, again and again
+    3 s                          a zero velocity as well
+    5 s if it moves, else 6.5 s  CLOSE_SLAM as well
+    10 s                         give up, and say so
+
+Knowing that it has worked is the other half. Rest alone is no proof, because a robot that waits at an obstacle is at
+rest, and so is one that has just been given a goal. An answer alone is no proof either. A stop is confirmed when both
+hold: the robot has acknowledged it, and odometry shows rest at a time when nothing that we sent can still set it off.
+
+When no goal of ours can be live, the sequence only pauses. A robot that moves then is being driven by a person, and
+force would lose their map.
+"""
+
+from g1bt.common.state_machine import StateMachine, Symbol, TransitionTable
+from g1bt.g1.control.belief import Belief
+from g1bt.g1.protocol import slam, sport
 from g1bt.g1.protocol.services import SLAM, SPORT
-from g1bt.g1.sensing.decoder import Decoder
-from g1bt.g1.sensing.state import NEVER, RobotState
-from g1bt.robot.link import Command, Link, Reply, Request
-from g1bt.robot.readings import Cloud
-from g1bt.robot.rpc import Call, RpcClient
+from g1bt.robot.goals import StopReport
+from g1bt.robot.operation import Operation
+from g1bt.robot.rpc import RpcClient
+from g1bt.robot.sensing.state import NEVER, RobotState
 
 # A robot that has been told to walk may stand this long before it does.
-START_UP = 1.5
+START_DELAY_S = 1.5
+PAUSE_PERIOD_S = 0.2
 
-_REPEAT = 0.2
-_ZERO_VELOCITY_AFTER = 3.0
-_CLOSE_MOVING_AFTER = 5.0
-_CLOSE_AFTER = 6.5
-_GIVE_UP_AFTER = 10.0
-_COURTESY = 1.5
-# A robot that turns one way and then back reads as at rest for a moment.
-_SETTLE = 0.5
-_FRESH = 0.35
-_TURNS_BETWEEN = 10
-# Far above any id that a run reaches, so that a late reply to the run is not taken for ours.
-_FIRST_ID_ON_ITS_OWN = 1_000_000_000
+_ZERO_VELOCITY_AFTER_S = 3.0
+_CLOSE_MOVING_AFTER_S = 5.0
+_CLOSE_AFTER_S = 6.5
+_GIVE_UP_AFTER_S = 10.0
+_PAUSE_ONLY_WAIT_S = 1.5
 
-
-class StopReport(NamedTuple):
-    confirmed: bool
-    detail: str
-
-
-class _Insistence:
-    """A request that is repeated until it is answered."""
-
-    def __init__(self, service: str, api_id: int, parameter: Any) -> None:
-        self._request = service, api_id, parameter
-        self.sent: list[Call] = []
-
-    @property
-    def answers(self) -> int:
-        return sum(call.answer is not None for call in self.sent)
-
-    @property
-    def accepted(self) -> bool:
-        return any(call.answer and call.answer.ok for call in self.sent)
-
-    def repeat(self, calls: RpcClient, now: float, period: float) -> None:
-        if not self.sent or now - self.sent[-1].sent_at >= period:
-            self.sent.append(calls.send(now, *self._request))
+_ANSWERED_PAUSE_PERIOD_S = 1.0
+# An acknowledged pause that has not brought rest by then is sent again, before force is used.
+_PAUSE_AGAIN_AFTER_S = _ZERO_VELOCITY_AFTER_S - 1
+_CLOSE_PERIOD_S = 0.4
+_MAX_ZERO_VELOCITIES = 3
+_ZERO_VELOCITY_MARGIN_S = 0.5
+# A robot that turns one way and then back reads as at rest for a moment. The last stop waits that out.
+_LAST_REST_S = 0.5
+_FRESH_TRACK_S = 0.35
+# A report that comes sooner than this after the pause was written before the robot had it.
+_REPORT_LAG_S = 0.3
 
 
-@dataclass(frozen=True)
-class Courtesy:
-    """There is nothing of ours to stop. A person may be driving the robot, and force would lose their map."""
+class StopState(Symbol):
+    PAUSE_ONLY = "no goal of ours can be live, so one answered pause will do"
+    PAUSING = "PAUSE is repeated"
+    ZEROING = "a zero velocity is sent as well"
+    CLOSING = "CLOSE_SLAM is sent as well"
+    CONFIRMED = "the robot has stopped"
+    UNCONFIRMED = "nothing has shown that it has stopped"
 
 
-@dataclass(frozen=True)
-class Pausing:
-    pass
+class StopEvent(Symbol):
+    PAUSE_DONE = "any answer, or 1.5 s"
+    STOPPED = "acknowledged and at rest"
+    ZERO_VELOCITY_DUE = "3 s"
+    CLOSE_DUE = "5 s if it moves, else 6.5 s"
+    TIME_UP = "10 s"
 
 
-@dataclass(frozen=True)
-class Forcing:
-    zero: _Insistence
-    answers_seen: int = 0
+_ESCALATING = frozenset({StopState.PAUSING, StopState.ZEROING, StopState.CLOSING})
 
+STOP_TABLE = TransitionTable[StopState, StopEvent](
+    ({StopState.PAUSE_ONLY}, StopEvent.PAUSE_DONE, StopState.CONFIRMED),
+    ({StopState.PAUSING}, StopEvent.ZERO_VELOCITY_DUE, StopState.ZEROING),
+    ({StopState.ZEROING}, StopEvent.CLOSE_DUE, StopState.CLOSING),
+    (_ESCALATING, StopEvent.STOPPED, StopState.CONFIRMED),
+    (_ESCALATING, StopEvent.TIME_UP, StopState.UNCONFIRMED),
+)
 
-@dataclass(frozen=True)
-class Closing:
-    close: _Insistence
-    zero: _Insistence
-    answers_seen: int
-
-
-@dataclass(frozen=True)
-class Confirmed:
-    detail: str
-    after: "Trying"
-
-
-@dataclass(frozen=True)
-class Unconfirmed:
-    detail: str
-    after: "Trying"
-
-
-Trying = Courtesy | Pausing | Forcing | Closing
-BrakeState = Trying | Confirmed | Unconfirmed
-
-
-class StopSequence(StateMachine[BrakeState]):
-    """1201 until it is accepted and the robot is at rest; failing that a zero velocity, then 1901.
-
-    Rest alone proves nothing: a robot that waits at an obstacle is at rest too. Where `goal_live` is None nobody knows
-    whether there is a goal, and a refused 1201 on a robot that shows none means that there is none.
-
-    After the `last` stop nobody watches the robot, so an accepted pause does not count while ctrl_info belies it.
-    A stop that closes SLAM ends the run, and so is a last one too.
-
-    `tried_for` is how long the pause has been failing already. Force comes that much sooner.
-    """
-
-    TABLE = (
-        (Courtesy, "any answer, or 1.5 s", Confirmed),
-        (Pausing | Forcing | Closing, "it is told, and at rest", Confirmed),
-        (Pausing, "3 s", Forcing),
-        (Forcing, "5 s if it moves, else 6.5 s", Closing),
-        (Pausing | Forcing | Closing, "10 s", Unconfirmed),
-    )
-
-    def __init__(
-        self,
-        calls: RpcClient,
-        robot: RobotState,
-        goal_live: bool | None,
-        not_before: float = NEVER,
-        *,
-        last: bool = True,
-        tried_for: float = 0.0,
-    ) -> None:
-        self._calls, self._robot, self._not_before = calls, robot, not_before
-        self.state = Courtesy() if goal_live is False else Pausing()
-        self.goal_live, self.last = goal_live, last
-        self.belied = False  # the latest ctrl_info shows the robot under way
-        self._began = self._unsettled_at = robot.now
-        self._head_start = min(tried_for, _ZERO_VELOCITY_AFTER)
-        self._pause = _Insistence(SLAM, slam.PAUSE, slam.NO_PARAMETER)
-
-    @property
-    def report(self) -> StopReport | None:
-        state = self.state
-        return None if isinstance(state, Trying) else StopReport(isinstance(state, Confirmed), state.detail)
-
-    @property
-    def forced(self) -> bool:
-        return isinstance(self._furthest, Forcing | Closing)
-
-    @property
-    def closed_slam(self) -> bool:
-        return isinstance(self._furthest, Closing)
-
-    def tried_until(self, time: float) -> float:
-        """For how long an accepted pause had been failing by then."""
-        return max(0.0, time - self._began) + self._head_start if self._pause.accepted else self._head_start
-
-    @property
-    def defied_for(self) -> float:
-        """As above, for a robot that is moving against a pause that it accepted long enough ago."""
-        tried = self.tried_until(self._robot.now)
-        return tried if self._robot.moving and tried > _ZERO_VELOCITY_AFTER else self._head_start
-
-    @property
-    def _furthest(self) -> Trying:
-        return self.state if isinstance(self.state, Trying) else self.state.after
-
-    def update(self) -> None:
-        state, robot = self.state, self._robot
-        if self.goal_live is not False and (control := robot.control()):
-            self.belied = control.under_way
-        if isinstance(state, Pausing | Forcing | Closing):
-            self._insist(state)
-        elif isinstance(state, Courtesy):
-            if self._pause.answers or robot.now - self._began > _COURTESY:
-                self._on("any answer, or 1.5 s", Confirmed("it had no live goal", state))
-            else:
-                self._pause.repeat(self._calls, robot.now, _REPEAT)
-
-    def _insist(self, state: Pausing | Forcing | Closing) -> None:
-        now, track = self._robot.now, self._robot.track
-        # A track that has just gone silent still shows the rest from before the robot set off.
-        moving = track.moving if track and (track.moving or now - track.updated < _FRESH) else None
-        if not isinstance(state, Pausing) and state.zero.answers > state.answers_seen:
-            state = self.state = replace(state, answers_seen=state.zero.answers)
-            self._outwait_zero_velocity()  # it may have been late, so count again from the answer
-        told = self._told(state)
-        if moving is not False:
-            self._unsettled_at = now
-        settled = now >= self._not_before and (not self.last or now - self._unsettled_at >= _SETTLE)
-        if told and moving is False and settled and not (self.last and track and track.swings):
-            self._on("it is told, and at rest", Confirmed(_HOW[type(state)], state))
-        elif now - self._began > _GIVE_UP_AFTER:
-            self._on("10 s", Unconfirmed(self._why_not(state, told, moving), state))
-        else:
-            age = now - self._began + self._head_start
-            if not told or age > _ZERO_VELOCITY_AFTER - 1:
-                self._pause.repeat(self._calls, now, 1.0 if self._pause.answers else _REPEAT)
-            if age > _ZERO_VELOCITY_AFTER and not (told and moving is False):
-                self._force(state, close=age > (_CLOSE_MOVING_AFTER if moving else _CLOSE_AFTER))
-
-    def _force(self, state: Pausing | Forcing | Closing, *, close: bool) -> None:
-        calls, now = self._calls, self._robot.now
-        if isinstance(state, Pausing):
-            state = Forcing(_Insistence(SPORT, slam.SET_VELOCITY, slam.ZERO_VELOCITY))
-            self._on("3 s", state)
-        if not state.zero.answers and len(state.zero.sent) < 3:
-            state.zero.repeat(calls, now, _REPEAT)
-            self._outwait_zero_velocity()
-        if not close:
-            return
-        if isinstance(state, Forcing):
-            request = _Insistence(SLAM, slam.CLOSE_SLAM, slam.NO_PARAMETER)
-            state = Closing(request, state.zero, state.answers_seen)
-            self._on("5 s if it moves, else 6.5 s", state)
-        if not state.close.accepted:
-            state.close.repeat(calls, now, 2 * _REPEAT)
-
-    def _outwait_zero_velocity(self) -> None:
-        """It wears off, and a goal that is still live then takes over again."""
-        self._not_before = self._robot.now + slam.ZERO_VELOCITY_SECONDS + START_UP + 0.5
-
-    def _told(self, state: Trying) -> bool:
-        """Whether the robot has taken in that it must not walk on."""
-        robot, close = self._robot, state.close if isinstance(state, Closing) else None
-        if close and not close.answers:
-            return False
-        if (self.last or close) and self.belied and robot.control():
-            return False
-        if self._pause.accepted or (close and close.accepted):
-            return True
-        control = robot.control(since=self._began + 0.3) if self._pause.sent else None
-        if control and control.paused:
-            return True
-        if not self._pause.answers or robot.obstacle:
-            return False
-        # A refusal: there may be no goal to pause.
-        return not control.walking if control else self.goal_live is None and robot.now - self._began > START_UP
-
-    def _why_not(self, state: Trying, told: bool, moving: bool | None) -> str:
-        close = state.close if isinstance(state, Closing) else None
-        if moving:
-            return "it is still moving after a pause, a zero velocity and closing SLAM"
-        if told and moving is False:
-            return "it is at rest, but its answers came too late to tell whether it will stay so"
-        if told:
-            return "it accepted the pause, but no odometry or pose shows it at rest"
-        if self._pause.accepted and close and not close.answers:
-            return "pausing was not enough, and it did not answer when told to close SLAM"
-        if self._pause.accepted or (close and close.accepted):
-            return "it accepted the stop, but still reports that it is walking to its goal"
-        return f"it {'refused' if self._pause.answers else 'did not answer'} the pause, and its goal may still be live"
-
-
-_HOW = {
-    Pausing: "paused and at rest",
-    Forcing: "it needed a zero velocity as well as the pause",
-    Closing: "pausing was not enough, so SLAM was closed; the robot needs init_pose again",
+_WHAT_IT_TOOK = {
+    StopState.PAUSE_ONLY: "it had no live goal",
+    StopState.PAUSING: "paused and at rest",
+    StopState.ZEROING: "it needed a zero velocity as well as the pause",
+    StopState.CLOSING: "pausing was not enough, so SLAM was closed; the robot needs init_pose again",
 }
 
 
-def stop_robot(link: Link, goal_live: bool | None = None, also: Sequence[Request] = ()) -> StopReport:
-    """Stops the robot with nothing but a link, and blocks until that is confirmed or hopeless.
+class StopSequence:
+    """One stop. Call `update` on every tick until there is a `report`.
 
-    `also` is sent after the first pause, and now and then until the end.
+    Args:
+        goal_live: whether the robot holds a goal that could make it walk. With NO it is only paused. With UNKNOWN, a
+            refused pause on a robot that shows no goal means that there is none.
+        not_before: no stop is confirmed before this time, because an earlier request may still set the robot off.
+        is_last: nobody watches the robot after this stop, so it is judged more strictly.
+        failing_for: how long an earlier stop has been failing already. Force comes that much sooner.
     """
-    calls, state, intake = RpcClient(_FIRST_ID_ON_ITS_OWN), RobotState(), Decoder()
-    state.now = link.now()
-    brake = StopSequence(calls, state, goal_live, not_before=state.now + START_UP)
-    for turn in count():
-        brake.update()
-        for request in (*calls.drain(), *(also if turn % _TURNS_BETWEEN == 0 else ())):
-            link.send(request)
-        if brake.report is not None:
-            return brake.report
-        messages = link.receive()
-        state.now = link.now()
-        for message in intake.decode(messages):
-            if isinstance(message, Reply):
-                calls.take(message)
-            elif not isinstance(message, Command | Cloud):
-                state.take(message)
-    raise AssertionError
+
+    def __init__(
+        self,
+        rpc: RpcClient,
+        robot: RobotState,
+        goal_live: Belief,
+        not_before: float = NEVER,
+        *,
+        is_last: bool = True,
+        failing_for: float = 0.0,
+    ) -> None:
+        self.goal_live = goal_live
+        self.is_last = is_last
+        self.report: StopReport | None = None
+        # The robot's latest report says that it is still walking to its goal.
+        self.reports_walking = False
+
+        self._robot = robot
+        self._machine = StateMachine(STOP_TABLE, StopState.PAUSE_ONLY if goal_live is Belief.NO else StopState.PAUSING)
+        self._pause = Operation(rpc, SLAM, slam.PAUSE, slam.NO_PARAMETER)
+        self._zero_velocity = Operation(rpc, SPORT, sport.SET_VELOCITY, sport.ZERO_VELOCITY)
+        self._close = Operation(rpc, SLAM, slam.CLOSE_SLAM, slam.NO_PARAMETER)
+        self._zero_velocity_answers = 0
+        self._began_at = robot.now
+        self._head_start_s = min(failing_for, _ZERO_VELOCITY_AFTER_S)
+        self._not_before = not_before
+        self._last_moved_at = robot.now
+
+    @property
+    def state(self) -> StopState:
+        return self._machine.state
+
+    @property
+    def used_force(self) -> bool:
+        return bool(self._zero_velocity.calls)
+
+    @property
+    def closed_slam(self) -> bool:
+        return bool(self._close.calls)
+
+    def failing_time_at(self, time: float) -> float:
+        """Returns for how long an accepted pause had failed to stop the robot by that time."""
+        if not self._pause.accepted:
+            return self._head_start_s
+        return max(0.0, time - self._began_at) + self._head_start_s
+
+    def time_ignored(self) -> float:
+        """Returns the failing time, if the robot is moving although it accepted a pause long enough ago."""
+        failing_for = self.failing_time_at(self._robot.now)
+        if self._robot.moving and failing_for > _ZERO_VELOCITY_AFTER_S:
+            return failing_for
+        return self._head_start_s
+
+    def update(self) -> None:
+        """One tick. After the report it only keeps `reports_walking` up to date."""
+        if self.goal_live is not Belief.NO and (control := self._robot.control()):
+            self.reports_walking = control.under_way
+        if self.state is StopState.PAUSE_ONLY:
+            self._only_pause()
+        elif self.state in _ESCALATING:
+            self._judge_and_escalate()
+
+    def _only_pause(self) -> None:
+        if self._pause.answer or self._elapsed() > _PAUSE_ONLY_WAIT_S:
+            self._end(StopEvent.PAUSE_DONE, _WHAT_IT_TOOK[self.state])
+        else:
+            self._pause.repeat(PAUSE_PERIOD_S, inclusive=True)
+
+    def _judge_and_escalate(self) -> None:
+        if self._zero_velocity.answer_count > self._zero_velocity_answers:
+            self._zero_velocity_answers = self._zero_velocity.answer_count
+            self._wait_for_zero_velocity_to_wear_off()  # it may have come late, so count again from its answer
+        moving = self._is_moving()
+        if moving is not Belief.NO:
+            self._last_moved_at = self._robot.now
+        acknowledged = self._is_acknowledged()
+
+        if acknowledged and moving is Belief.NO and self._rest_will_last():
+            self._end(StopEvent.STOPPED, _WHAT_IT_TOOK[self.state])
+        elif self._elapsed() > _GIVE_UP_AFTER_S:
+            self._end(StopEvent.TIME_UP, self._why_unconfirmed(moving, acknowledged=acknowledged))
+        else:
+            self._send(moving, acknowledged=acknowledged)
+
+    def _send(self, moving: Belief, *, acknowledged: bool) -> None:
+        """Sends the pause, and as much force as the time calls for."""
+        age = self._elapsed() + self._head_start_s
+        if not acknowledged or age > _PAUSE_AGAIN_AFTER_S:
+            self._pause.repeat(_ANSWERED_PAUSE_PERIOD_S if self._pause.answer else PAUSE_PERIOD_S, inclusive=True)
+        only_waiting = acknowledged and moving is Belief.NO
+        if only_waiting or age <= _ZERO_VELOCITY_AFTER_S:
+            return
+
+        self._machine.fire(StopEvent.ZERO_VELOCITY_DUE)
+        if not self._zero_velocity.answer and len(self._zero_velocity.calls) < _MAX_ZERO_VELOCITIES:
+            self._zero_velocity.repeat(PAUSE_PERIOD_S, inclusive=True)
+            self._wait_for_zero_velocity_to_wear_off()
+        if age <= (_CLOSE_MOVING_AFTER_S if moving is Belief.YES else _CLOSE_AFTER_S):
+            return
+
+        self._machine.fire(StopEvent.CLOSE_DUE)
+        if not self._close.accepted:
+            self._close.repeat(_CLOSE_PERIOD_S, inclusive=True)
+
+    def _wait_for_zero_velocity_to_wear_off(self) -> None:
+        self._not_before = self._robot.now + sport.ZERO_VELOCITY_LASTS_S + START_DELAY_S + _ZERO_VELOCITY_MARGIN_S
+
+    def _is_moving(self) -> Belief:
+        track = self._robot.track
+        if self._robot.moving:
+            return Belief.YES
+        # A track that has just gone silent may still show the rest from before the robot set off.
+        if track is not None and self._robot.now - track.updated_at < _FRESH_TRACK_S:
+            return Belief.NO
+        return Belief.UNKNOWN
+
+    def _rest_will_last(self) -> bool:
+        """For a robot that is at rest now."""
+        if self._robot.now < self._not_before:
+            return False
+        if not self.is_last:
+            return True
+        track = self._robot.track
+        swings = track is not None and track.swings
+        return self._robot.now - self._last_moved_at >= _LAST_REST_S and not swings
+
+    def _is_acknowledged(self) -> bool:
+        """Whether the robot has taken in that it must not walk on."""
+        robot = self._robot
+        if self.closed_slam and not self._close.answer:
+            return False
+        # Closing SLAM ends the run, so nobody watches the robot after that either.
+        if (self.is_last or self.closed_slam) and self.reports_walking and robot.control():
+            return False
+        if self._pause.accepted or self._close.accepted:
+            return True
+
+        # The reply to the pause may be lost while the robot's own report shows the pause.
+        control = robot.control(since=self._began_at + _REPORT_LAG_S) if self._pause.calls else None
+        if control is not None and control.paused:
+            return True
+
+        # That leaves a refused pause, which may mean that there is no goal. At an obstacle the rest would not show it.
+        if not self._pause.answer or robot.obstacle:
+            return False
+        if control is not None:
+            return not control.walking
+        return self.goal_live is Belief.UNKNOWN and self._elapsed() > START_DELAY_S
+
+    def _why_unconfirmed(self, moving: Belief, *, acknowledged: bool) -> str:
+        if moving is Belief.YES:
+            return "it is still moving after a pause, a zero velocity and closing SLAM"
+        if acknowledged and moving is Belief.NO:
+            return "it is at rest, but its answers came too late to tell whether it will stay so"
+        if acknowledged:
+            return "it accepted the pause, but no odometry or pose shows it at rest"
+        if self._pause.accepted and self.closed_slam and not self._close.answer:
+            return "pausing was not enough, and it did not answer when told to close SLAM"
+        if self._pause.accepted or self._close.accepted:
+            return "it accepted the stop, but still reports that it is walking to its goal"
+        return f"it {'refused' if self._pause.answer else 'did not answer'} the pause, and its goal may still be live"
+
+    def _elapsed(self) -> float:
+        return self._robot.now - self._began_at
+
+    def _end(self, event: StopEvent, detail: str) -> None:
+        entered = self._machine.fire(event)
+        self.report = StopReport(confirmed=entered is StopState.CONFIRMED, detail=detail)

@@ -10,7 +10,7 @@ from g1bt.g1.dds.client.link import DdsLink
 from g1bt.g1.dds.client.profile import Profile
 from g1bt.g1.dds.client.rpc import new_token
 from g1bt.g1.dds.watchdog.guarded import GuardedLink, end_watchdog, start_watchdog
-from g1bt.g1.protocol.audio import shutdown_requests
+from g1bt.g1.stopping import shutdown_requests
 from g1bt.robot.link import RequiredInterfaces
 
 DISCOVERY_TIMEOUT = 4.0

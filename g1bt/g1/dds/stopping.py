@@ -3,7 +3,6 @@
 from contextlib import closing
 
 from g1bt.common.errors import RobotUnavailable
-from g1bt.g1.control.stop_sequence import StopReport, stop_robot
 from g1bt.g1.dds import clock
 from g1bt.g1.dds.client.binding import open_bus
 from g1bt.g1.dds.client.causes import no_robot
@@ -12,6 +11,8 @@ from g1bt.g1.dds.client.profile import Profile
 from g1bt.g1.dds.client.rpc import new_token
 from g1bt.g1.dds.connect import DISCOVERY_TIMEOUT
 from g1bt.g1.dds.watchdog.heartbeat import LATE, Channel
+from g1bt.g1.stopping import stop_robot
+from g1bt.robot.goals import StopReport
 from g1bt.robot.link import Message, RequiredInterfaces
 
 

@@ -21,9 +21,11 @@ _NAMES = (
 )
 _ALL_SLOTS = tuple(range(len(_NAMES)))
 _SLOTS_OF_23 = tuple(slot for slot in _ALL_SLOTS if slot not in SLOTS_NOT_IN_23)
-_LEFT_ARM, _RIGHT_ARM = 15, 22
+_FIRST_OF_LEFT_ARM = 15
+_FIRST_OF_RIGHT_ARM = 22
 
-_WARNING = 0x20000  # it is in calibration mode
+_CALIBRATING = 0x20000  # only a warning
+_UNKNOWN_FAULT = 0x100000
 # From the vendor's list of error codes.
 _CAUSES = {
     0x1: "too much current",
@@ -40,13 +42,17 @@ _CAUSES = {
 
 
 class Fault(NamedTuple):
+    """The slot of a motor in lowstate, and the bits of its state."""
+
     slot: int
     state: int
 
     @property
     def arm(self) -> Side | None:
-        """None for a joint that the robot stands on."""
-        return None if self.slot < _LEFT_ARM else "left" if self.slot < _RIGHT_ARM else "right"
+        """The arm that the joint is in, or None for a joint that the robot stands on."""
+        if self.slot < _FIRST_OF_LEFT_ARM:
+            return None
+        return "left" if self.slot < _FIRST_OF_RIGHT_ARM else "right"
 
     def __str__(self) -> str:
         causes = " and ".join(cause for bits, cause in _CAUSES.items() if self.state & bits) or "an unknown cause"
@@ -54,11 +60,12 @@ class Fault(NamedTuple):
 
 
 def slots_of(mode_machine: int) -> tuple[int, ...]:
-    """Those of lowstate's 35 that hold a joint. Nobody knows what the others hold."""
+    """Returns which of lowstate's 35 slots hold a joint on this model. Nobody knows what the others hold."""
     return _SLOTS_OF_23 if JOINTS.get(mode_machine) == 23 else _ALL_SLOTS
 
 
 def joint(slot: int) -> str:
+    """Returns the name of a joint, for a message."""
     return f"the {_NAMES[slot]} (motor {slot})" if slot in _ALL_SLOTS else "a motor"
 
 
@@ -66,5 +73,6 @@ def faults_in(body: LowState) -> list[Fault]:
     if body.faulty_motor < 0:
         return []
     # Records of release 0.1.0 have only the slot.
-    states, slots = body.motor_states or ((body.faulty_motor, 0x100000),), slots_of(body.mode_machine)
-    return [Fault(slot, state) for slot, state in states if slot in slots and state & ~_WARNING]
+    states = body.motor_states or ((body.faulty_motor, _UNKNOWN_FAULT),)
+    slots = slots_of(body.mode_machine)
+    return [Fault(slot, state) for slot, state in states if slot in slots and state & ~_CALIBRATING]

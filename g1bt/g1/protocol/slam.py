@@ -1,4 +1,4 @@
-"""The JSON of slam_operate: what we send, and what its two topics say."""
+"""The JSON of the SLAM service: the calls that g1bt makes, and what its two topics say."""
 
 import json
 import math
@@ -18,117 +18,152 @@ START_MAPPING = 1801
 SAVE_MAP = 1802
 INIT_POSE = 1804
 CLOSE_SLAM = 1901
-SET_VELOCITY = 7105
 
 NO_PARAMETER: dict[str, Any] = {"data": {}}
 MAPPING_PARAMETER = {"data": {"slam_type": "indoor"}}
-ZERO_VELOCITY_SECONDS = 1.0
-ZERO_VELOCITY = {"velocity": [0.0, 0.0, 0.0], "duration": ZERO_VELOCITY_SECONDS}
-
-_LONGEST_TEXT = 100_000
-_LARGEST = 1e6
-_WALKING_STATES = ("follow", "following", "rotation")
-
 
 Report = LoadedMap | PoseReport | ControlReport | TaskResult | Health | Notice
 
+_MAX_TEXT_LENGTH = 100_000
+_MAX_INFO_LENGTH = 200
+_MAX_ADDRESS_LENGTH = 1000
+_MAX_NUMBER = 1e6
+_VOLTS_PER_MILLIVOLT = 0.001
+_WALKING_STATES = ("follow", "following", "rotation")
+_MALFORMED = (ValueError, KeyError, TypeError, AttributeError, ArithmeticError, RecursionError)
+
 
 def goal_parameter(goal: Place) -> dict[str, Any]:
-    return {"data": {"targetPose": _pose(goal), "mode": 1}}
+    return {"data": {"targetPose": _pose_fields(goal), "mode": 1}}
 
 
 def init_parameter(guess: Place, address: str) -> dict[str, Any]:
-    return {"data": {**_pose(guess), "address": address}}
+    return {"data": {**_pose_fields(guess), "address": address}}
 
 
 def save_parameter(address: str) -> dict[str, Any]:
     return {"data": {"address": address}}
 
 
+def warns_of_obstacle(notice: Notice) -> bool:
+    """Only the text of this warning is known from real robots, and not its code."""
+    return "obstacles nearby" in notice.info.lower()
+
+
+def says_pose_is_invalid(notice: Notice) -> bool:
+    """Only the text of this warning is known from real robots, and not its code."""
+    return "relocation is invalid" in notice.info.lower()
+
+
 def decode(message: SlamText, known_map: str | None = None) -> list[Report | Ignored]:
-    """What a message says. Never raises: anyone on the robot's network can publish anything.
+    """Returns the readings in a message. It never raises, since anyone on the robot's network can publish anything.
 
-    Every pose names its map, which is told only if it is not `known_map`.
+    Every pose names its map. That gives a `LoadedMap` only if it is not `known_map`.
     """
-    found: list[Report | Ignored] = []
+    readings: list[Report | Ignored] = []
     try:
-        if len(message.text) > _LONGEST_TEXT:
-            raise ValueError
-        body = _parsed(message.text)
-        code, info = body.get("errorCode", 0), body.get("info", "")
-        if code or info:
-            notice = Notice(code if type(code) is int else 0, info[:200] if isinstance(info, str) else "")
+        body = _parse(message.text)
+        if body.get("errorCode") or body.get("info"):
+            notice = _read_notice(body)
             if notice.code:
-                return [notice]  # the data of an error is not to be trusted
-            if notice.obstacle or notice.pose_invalid:
-                found.append(notice)
-        reader = _READERS.get(body["type"])
-        if reader is None:
-            return found or [Ignored("unknown", _topic(message))]
-        found.append(reader(data := body["data"]))
-        if reader is _read_pose and (address := data.get("address")) != known_map and isinstance(address, str):
-            found.append(LoadedMap(address[:1000]))
-    except (ValueError, KeyError, TypeError, AttributeError, ArithmeticError, RecursionError):
-        return found or [Ignored("malformed", _topic(message))]
-    return found
+                return [notice]  # the data that comes with an error is not to be trusted
+            if warns_of_obstacle(notice) or says_pose_is_invalid(notice):
+                readings.append(notice)
+        read = _READERS.get(body["type"])
+        if read is None:
+            return readings or [Ignored("unknown", _topic_of(message))]
+        data = body["data"]
+        readings.append(read(data))
+        if read is _read_pose:
+            address = data.get("address")
+            if address != known_map and isinstance(address, str):
+                readings.append(LoadedMap(address[:_MAX_ADDRESS_LENGTH]))
+    except _MALFORMED:
+        return readings or [Ignored("malformed", _topic_of(message))]
+    return readings
 
 
-def _parsed(text: str) -> Any:
+def _parse(text: str) -> Any:
+    if len(text) > _MAX_TEXT_LENGTH:
+        raise ValueError("too long")
     try:
-        return from_json(text)  # three times as fast
+        return from_json(text)  # three times as fast as the json module
     except ValueError:
         return json.loads(text)  # which also takes half a surrogate pair
 
 
-def _topic(message: SlamText) -> str:
+def _topic_of(message: SlamText) -> str:
     return "rt/slam_key_info" if message.key else "rt/slam_info"
 
 
-def _pose(place: Place) -> dict[str, float]:
-    half = (place.yaw or 0.0) / 2
-    x, y, z, q_z, q_w = (round(float(v), 6) for v in (place.x, place.y, place.z, math.sin(half), math.cos(half)))
-    return {"x": x, "y": y, "z": z, "q_x": 0.0, "q_y": 0.0, "q_z": q_z, "q_w": q_w}
+def _pose_fields(place: Place) -> dict[str, float]:
+    half_yaw = (place.yaw or 0.0) / 2
+    fields = {
+        "x": place.x,
+        "y": place.y,
+        "z": place.z,
+        "q_x": 0.0,
+        "q_y": 0.0,
+        "q_z": math.sin(half_yaw),
+        "q_w": math.cos(half_yaw),
+    }
+    return {name: round(float(value), 6) for name, value in fields.items()}
 
 
 def _number(value: Any) -> float:
-    if type(value) is bool or not -_LARGEST < value < _LARGEST:
-        raise ValueError
+    """Returns the value with four decimals. Raises ValueError or TypeError for what is no plausible number."""
+    if type(value) is bool or not -_MAX_NUMBER < value < _MAX_NUMBER:
+        raise ValueError("not a plausible number")
     # Several times faster than round(value, 4), on the busiest path.
-    return int(round(value * 1e4)) / 1e4  # noqa: RUF046
+    scaled: int = round(value * 1e4)
+    return scaled / 1e4
 
 
-def _optional(data: Any, key: str, scale: float = 1.0) -> float | None:
+def _optional_number(data: Any, key: str, scale: float = 1.0) -> float | None:
     return _number(data[key] * scale) if key in data else None
+
+
+def _read_notice(body: Any) -> Notice:
+    code = body.get("errorCode")
+    info = body.get("info")
+    return Notice(code if type(code) is int else 0, info[:_MAX_INFO_LENGTH] if isinstance(info, str) else "")
 
 
 def _read_pose(data: Any, mapping: bool = False) -> PoseReport:
     pose = data["currentPose"]
     w, x, y, z = pose["q_w"], pose["q_x"], pose["q_y"], pose["q_z"]
     if not 0.5 < w * w + x * x + y * y + z * z < 1.5:
-        raise ValueError
+        raise ValueError("not a unit quaternion")
     return PoseReport(_number(pose["x"]), _number(pose["y"]), _number(yaw_of(w, x, y, z)), mapping)
 
 
 def _read_control(data: Any) -> ControlReport:
-    machine, target = data.get("stateMachine", {}), data.get("targetPose", {})
+    machine = data.get("stateMachine", {})
+    target = data.get("targetPose", {})
     return ControlReport(
-        data.get("is_arrived") is True,
-        machine.get("isPause") is True,
-        data.get("obsInfo", {}).get("state") is True,
-        str(machine.get("state")).lower() in _WALKING_STATES,
-        _optional(target, "x"),
-        _optional(target, "y"),
+        arrived=data.get("is_arrived") is True,
+        paused=machine.get("isPause") is True,
+        obstacle=data.get("obsInfo", {}).get("state") is True,
+        walking=str(machine.get("state")).lower() in _WALKING_STATES,
+        target_x=_optional_number(target, "x"),
+        target_y=_optional_number(target, "y"),
     )
 
 
 def _read_health(data: Any) -> Health:
-    battery = _optional(data, "batteryPower")
+    battery = _optional_number(data, "batteryPower")
     if battery is not None and not 0 <= battery <= 100:
-        raise ValueError
-    others = (_optional(data, key) for key in ("batteryTemp", "cpuTemp", "cpuUsage"))
-    return Health(battery, _optional(data, "batteryVol", 0.001), *others)
+        raise ValueError("not a percentage")
+    return Health(
+        battery=battery,
+        volts=_optional_number(data, "batteryVol", _VOLTS_PER_MILLIVOLT),
+        battery_temp=_optional_number(data, "batteryTemp"),
+        cpu_temp=_optional_number(data, "cpuTemp"),
+        cpu_load=_optional_number(data, "cpuUsage"),
+    )
 
 
+# By the message's `type`.
 _READERS: dict[str, Callable[[Any], Report]] = {
     "pos_info": _read_pose,
     "mapping_info": lambda data: _read_pose(data, mapping=True),

@@ -6,7 +6,17 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from g1bt.common.geometry import Pose
-from g1bt.g1.protocol.services import ARM, CAMERA, LIDAR_PROGRAM, ROBOT_STATE, SLAM, SLAM_PROGRAM, SPORT, VOICE
+from g1bt.g1.protocol.services import (
+    ARM,
+    CAMERA,
+    LIDAR_PROGRAM,
+    ROBOT_STATE,
+    SLAM,
+    SLAM_PROGRAM,
+    SPORT,
+    VOICE,
+    services_for,
+)
 from g1bt.g1.sim.clock import RATE, STEP, Clock
 from g1bt.g1.sim.faults.network import GARBAGE, Network
 from g1bt.g1.sim.physics.camera import picture
@@ -211,7 +221,7 @@ class Machine:
             self.slam.shut_down()
 
     def _tell_of_audio(self, text: Message) -> None:
-        if VOICE in self._needs.services and not self.network.cuts:
+        if VOICE in services_for(self._needs) and not self.network.cuts:
             self._arrivals.append(text)
 
     def _announce_arrival(self) -> None:

@@ -9,7 +9,7 @@ from g1bt.common.geometry import Place, Point
 from g1bt.maps.routing.routes import NoRoute, Router
 from g1bt.maps.segments import Segment
 from g1bt.maps.site import Site
-from g1bt.navigation.request import MAX_SEGMENT_LENGTH
+from g1bt.navigation.segment import MAX_SEGMENT_LENGTH
 from g1bt.steps.builtin import basics, control, loops, modifiers, relative, slam, sounds, voice, walking
 from g1bt.steps.declaration import Statement, Step
 from g1bt.steps.utterance import speaking_time

@@ -1,1 +1,1 @@
-"""What is known about the robot."""
+"""Works out what is known about the robot from its readings."""

@@ -1,13 +1,21 @@
 """Presses of the remote's buttons."""
 
+from typing import NamedTuple
+
 from g1bt.robot.readings import BUTTONS
 
 
-class Remote:
-    def __init__(self) -> None:
-        self._down: int | None = None
+class ButtonPress(NamedTuple):
+    """One button has just gone down, and no other is held."""
 
-    def pressed(self, buttons: int) -> str | None:
-        """The button that has just gone down. The vendor's commands are combinations, so only one alone is for us."""
-        before, self._down = self._down, buttons
-        return BUTTONS[buttons.bit_length() - 1] if before == 0 and buttons.bit_count() == 1 else None
+    button: str
+
+
+def press_between(before: int | None, after: int) -> ButtonPress | None:
+    """Returns the press that leads from one set of button bits to the next. `before` is None at the first reading.
+
+    The vendor's commands are combinations of buttons, so only a button by itself is meant for us.
+    """
+    if before == 0 and after.bit_count() == 1:
+        return ButtonPress(BUTTONS[after.bit_length() - 1])
+    return None

@@ -1,7 +1,7 @@
 """Lays the odometry track on the SLAM track: the SVD (Kabsch) fit, over a sliding window.
 
-In the plane, the SVD of the 2 x 2 covariance reduces to the phase and size of one complex sum. That never gives a
-reflection, however straight the track.
+Points are complex numbers here. In the plane, the SVD of the 2 x 2 covariance reduces to the phase and the size of one
+complex sum. That never gives a reflection, however straight the track.
 """
 
 import cmath
@@ -12,37 +12,51 @@ from typing import NamedTuple
 from g1bt.common.geometry import Pose
 
 # Each pose joins the fit with a second point this far ahead, which fixes the rotation of a standing robot's track.
-LEVER = 0.5
+LEVER_M = 0.5
 
 
 class Fit(NamedTuple):
-    rotation: float
+    rotation: float  # from the source's frame to the target's
     residual: float  # the RMS distance that remains
 
 
 class TrackFit:
+    """The fit over the latest `poses` pairs of poses."""
+
     def __init__(self, poses: int) -> None:
-        # For each point a and its counterpart b: a, b, their product, and their squares.
-        self._terms: deque[tuple[complex, complex, complex, float]] = deque(maxlen=2 * poses)
+        # The terms of the fit's four sums. Old records replay only if these are added up in the same order.
+        self._sources: deque[complex] = deque(maxlen=2 * poses)
+        self._targets: deque[complex] = deque(maxlen=2 * poses)
+        self._products: deque[complex] = deque(maxlen=2 * poses)
+        self._squares: deque[float] = deque(maxlen=2 * poses)
         self._solved: Fit | None = None
 
-    def __bool__(self) -> bool:
-        return bool(self._terms)
-
     def clear(self) -> None:
-        self._terms.clear()
-
-    def add(self, source: Pose, target: Pose) -> None:
-        a, b = complex(source.x, source.y), complex(target.x, target.y)
-        for p, q in ((a, b), (a + cmath.rect(LEVER, source.yaw), b + cmath.rect(LEVER, target.yaw))):
-            self._terms.append((p, q, p.conjugate() * q, abs(p) ** 2 + abs(q) ** 2))
+        for terms in (self._sources, self._targets, self._products, self._squares):
+            terms.clear()
         self._solved = None
 
-    def solve(self) -> Fit:
-        if self._solved is None:
-            count = len(self._terms)
-            a, b, products, squares = map(sum, zip(*self._terms, strict=True))
-            covariance = products - a.conjugate() * b / count
-            spread = squares - (abs(a) ** 2 + abs(b) ** 2) / count
-            self._solved = Fit(cmath.phase(covariance), math.sqrt(max(0.0, spread - 2 * abs(covariance)) / count))
+    def add(self, source: Pose, target: Pose) -> None:
+        source_point = complex(source.x, source.y)
+        target_point = complex(target.x, target.y)
+        self._add_points(source_point, target_point)
+        self._add_points(source_point + cmath.rect(LEVER_M, source.yaw), target_point + cmath.rect(LEVER_M, target.yaw))
+        self._solved = None
+
+    def solve(self) -> Fit | None:
+        """Returns the fit, or None before the first pair."""
+        if self._solved is None and self._sources:
+            points = len(self._sources)
+            sources = sum(self._sources)
+            targets = sum(self._targets)
+            covariance = sum(self._products) - sources.conjugate() * targets / points
+            spread = sum(self._squares) - (abs(sources) ** 2 + abs(targets) ** 2) / points
+            squared_error = max(0.0, spread - 2 * abs(covariance))
+            self._solved = Fit(cmath.phase(covariance), math.sqrt(squared_error / points))
         return self._solved
+
+    def _add_points(self, source: complex, target: complex) -> None:
+        self._sources.append(source)
+        self._targets.append(target)
+        self._products.append(source.conjugate() * target)
+        self._squares.append(abs(source) ** 2 + abs(target) ** 2)

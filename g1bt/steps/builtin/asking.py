@@ -7,12 +7,13 @@ from typing import Any
 from py_trees.common import Status
 from pydantic import Field, model_validator
 
-from g1bt.steps.action import RUNNING, SUCCESS, Action
+from g1bt.robot.link import Interface
+from g1bt.steps.action import RUNNING, SUCCESS, Action, require_device
 from g1bt.steps.builtin.loops import VariableName, items_of
 from g1bt.steps.builtin.sounds import Language
+from g1bt.steps.context.prompts import Question
 from g1bt.steps.declaration import Step
 from g1bt.steps.listening import is_an_echo, is_stray, options_in
-from g1bt.steps.questions import Question
 from g1bt.steps.utterance import Utterance
 from g1bt.syntax.fields import Duration, Flag, Text
 from g1bt.syntax.scope import Name, Scope, variable_slot
@@ -53,6 +54,11 @@ class Ask(Step):
         return self
 
     @classmethod
+    def _requires(cls, fields: Mapping[str, Any]) -> tuple[Interface, ...]:
+        by_field: dict[str, Interface] = {"listen": "speaker", "language": "sound"}
+        return tuple(interface for key, interface in by_field.items() if key in fields)
+
+    @classmethod
     def _assigns(cls, fields: Mapping[str, Any], step: Any, scope: Scope) -> Mapping[str, Name]:
         name, options = fields.get("into", USUAL_VARIABLE), items_of(fields.get("options"))
         if not isinstance(name, str):
@@ -76,52 +82,54 @@ class AskAction(Action[Ask]):
         if question.answer is None:
             if not self.asked:  # its time starts when it is its turn
                 self.until = self.now + step.timeout
-            if context.question is None or context.question_rank != self._layer.rank:
-                context.put(question, self._statement.id, self._layer.rank)
+            if context.prompts.question is None or context.prompts.priority != self._tree_scope.priority:
+                context.prompts.put(question, self._statement.id, self._tree_scope.priority)
                 self.asked = True
             if step.listen:
                 self._listen()
-            question.left = math.ceil(self.until - self.now)
+            question.seconds_left = math.ceil(self.until - self.now)
             if question.answer is not None:
                 return RUNNING
             if self.now < self.until:
                 then = "" if step.default is None else f", then {quote(step.default)}"
                 self.feedback_message = f"{span(self.until - self.now)} left{then}"
                 return RUNNING
-            context.withdraw(question)
+            context.prompts.withdraw(question)
             if step.listen and not context.state.heard:
-                context.warn(_NOTHING_HEARD, self._statement.id)
+                context.events.warn(_NOTHING_HEARD, self._statement.id)
             if step.default is None:
                 return self.fail(f"nobody answered {quote(step.text)} in {step.timeout:g} s; give it a default")
-            context.tell(f"no answer in {step.timeout:g} s, so it is {quote(step.default)}")
+            context.events.tell(f"no answer in {step.timeout:g} s, so it is {quote(step.default)}")
         self.halt()
         context.variables[variable_slot(step.into)] = step.default if question.answer is None else question.answer
         return SUCCESS
 
     def halt(self) -> None:
-        self._context.withdraw(self._question)
+        self._context.prompts.withdraw(self._question)
         if self._utterance:
             self._utterance.halt()
 
     def _listen(self) -> None:
         context, step, utterance = self._context, self.step, self._utterance
-        if context.question is not self._question:
+        if context.prompts.question is not self._question:
             return
         if utterance is None:
-            rank, owner = self._layer.rank, self._statement.id
+            rank, owner = self._tree_scope.priority, self._statement.id
             self._utterance = utterance = Utterance(context, owner, rank, text=step.text, language=step.language)
-        if not (utterance.over or utterance.trouble):
+        if not (utterance.over or utterance.failure):
             utterance.update()
-            if utterance.trouble:
-                context.warn(f"{utterance.trouble}; the question is only on the screens", self._statement.id)
-        if context.speaker.busy or not (utterance.over or utterance.trouble):
+            if utterance.failure:
+                context.events.warn(
+                    f"{utterance.failure.reason}; the question is only on the screens", self._statement.id
+                )
+        if require_device(context.robot.speaker).busy or not (utterance.over or utterance.failure):
             self._heard_until = context.state.now + _ECHO_LASTS
         elif heard := self._sentence():
             fitting = options_in(heard, step.options) if step.options else [heard]
-            context.tell(f"heard {quote(heard)}{'' if len(fitting) == 1 else ', which fits no one option'}")
+            context.events.tell(f"heard {quote(heard)}{'' if len(fitting) == 1 else ', which fits no one option'}")
             if len(fitting) == 1:
                 self._question.answer = fitting[0]
-                context.withdraw(self._question)
+                context.prompts.withdraw(self._question)
             else:
                 self._utterance = None  # it asks again
 
@@ -131,7 +139,7 @@ class AskAction(Action[Ask]):
         meant = [
             (time, text)
             for time, text in fresh
-            if not (is_stray(text, options) or is_an_echo(text, self._context.said, options))
+            if not (is_stray(text, options) or is_an_echo(text, self._context.history.said, options))
         ]
         if not meant:
             self._heard_until = fresh[-1][0] if fresh else self._heard_until

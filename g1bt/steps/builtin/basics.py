@@ -54,7 +54,7 @@ class WaitUntil(Step):
 class WaitUntilAction(Action[WaitUntil]):
     def update(self) -> Status:
         try:
-            return SUCCESS if self.step.condition.evaluate(self._context.lookup) else RUNNING
+            return SUCCESS if self.step.condition.evaluate(self._context.signals.lookup) else RUNNING
         except Unavailable as error:
             self.feedback_message = str(error)
             return RUNNING
@@ -75,9 +75,9 @@ class Check(Step):
 class CheckAction(Action[Check]):
     def update(self) -> Status:
         condition = self.step.condition
-        if condition.evaluate(self._context.lookup):
+        if condition.evaluate(self._context.signals.lookup):
             return SUCCESS
-        seen = self._context.readings(condition.signals)
+        seen = self._context.signals.describe(condition.signals)
         return self.fail(f"'{condition.text}' is false{seen and f': {seen}'}")
 
 
@@ -118,7 +118,7 @@ class SetAction(Action[Set]):
     def update(self) -> Status:
         context = self._context
         for name, expression in self.step.values.items():
-            context.variables[variable_slot(name)] = expression.evaluate(context.lookup)
+            context.variables[variable_slot(name)] = expression.evaluate(context.signals.lookup)
         return SUCCESS
 
 

@@ -5,14 +5,15 @@ a parallel only after ticking every child.
 """
 
 from collections.abc import Mapping
-from typing import Any, ClassVar, cast
+from typing import Any, ClassVar
 
 from py_trees.common import ParallelPolicy, Status
 from pydantic import Field
 
-from g1bt.steps.action import FAILURE, RUNNING, SUCCESS, Action, Failure, S
-from g1bt.steps.context import Event
-from g1bt.steps.declaration import Step, Steps
+from g1bt.common.failures import FailureKind
+from g1bt.steps.action import FAILURE, RUNNING, SUCCESS, Action, S, StepFailure
+from g1bt.steps.context.events import Event
+from g1bt.steps.declaration import Step, Steps, Trait
 from g1bt.syntax.expressions.compiler import Condition
 from g1bt.syntax.fields import Text
 from g1bt.syntax.scope import Name, Scope, variable_slot
@@ -30,9 +31,6 @@ class Composite(Action[S]):
     # The result of a child that lets the next one run.
     _carry_on: ClassVar[Status] = SUCCESS
 
-    def _child(self, index: int) -> Action[Any]:
-        return cast("Action[Any]", self.children[index])
-
 
 class InOrder(Composite[S]):
     memory = True
@@ -44,20 +42,20 @@ class InOrder(Composite[S]):
     def update(self) -> Status:
         count = len(self.children)
         while self.cursor < count:
-            if (status := self._tick_child(self._child(self.cursor))) is not self._carry_on:
+            if (status := self._tick_child(self._child_actions[self.cursor])) is not self._carry_on:
                 return status
             self.cursor += 1
-            if self._context.skipping:
+            if self._context.ticks.current.place_skipped:
                 self._leave_out_what_is_for_the_place()
-            if self._context.budget <= 0 and self.cursor < count:
+            if self._context.ticks.current.starts_left <= 0 and self.cursor < count:
                 return RUNNING
         return self._carry_on
 
     def _leave_out_what_is_for_the_place(self) -> None:
         """Up to the next walk in this list. A list with no further walk ends, unless it is the mission's own."""
-        self._context.skipping = False
+        self._context.ticks.current.place_skipped = False
         rest = self._statement.children[self.cursor :]
-        walks = [any(step.model.verb in ("goto", "patrol") for step in child.walk()) for child in rest]
+        walks = [child.contains(Trait.VISITS_PLACES) for child in rest]
         if self._carry_on is SUCCESS and (any(walks) or self.parent is not None):
             self.cursor += walks.index(True) if any(walks) else len(rest)
 
@@ -71,17 +69,24 @@ class Reactive(Composite[S]):
     def update(self) -> Status:
         context = self._context
         for index in range(len(self.children)):
-            child, mark = self._child(index), len(context.events)
-            again = context.debugger.armed and bool(self._active) and child not in self._active
-            context.debugger.muted += again
-            status = self._tick_child(child)
-            context.debugger.muted -= again
-            self._seen[index] = context.drop_repeat(mark, self._seen.get(index, []))
+            child, mark = self._child_actions[index], context.events.mark()
+            status = self._tick_quietly_if_looked_at_again(child)
+            self._seen[index] = context.events.drop_if_repeated(mark, self._seen.get(index, []))
             if status is not self._carry_on:
                 for other in [other for other in self._active if other is not child]:
                     self._halt_child(other)
                 return status
         return self._carry_on
+
+    def _tick_quietly_if_looked_at_again(self, child: Action[Any]) -> Status:
+        """The debugger does not stop at a condition that is only looked at again while a later child runs."""
+        debugger = self._context.debugger
+        was_muted = debugger.muted
+        debugger.muted = was_muted or (bool(self._active) and child not in self._active)
+        try:
+            return self._tick_child(child)
+        finally:
+            debugger.muted = was_muted
 
 
 class Sequence(Group):
@@ -95,6 +100,7 @@ class Sequence(Group):
     """
 
     verb = "sequence"
+    _traits = (Trait.RUNS_CHILDREN_IN_ORDER,)
 
 
 class SequenceAction(InOrder[Sequence]):
@@ -170,7 +176,7 @@ class ParallelAction(Composite[Parallel]):
 
     def update(self) -> Status:
         for index in self.waiting:
-            status = self._tick_child(self._child(index))
+            status = self._tick_child(self._child_actions[index])
             if status is FAILURE:
                 return FAILURE
             if status is SUCCESS:
@@ -194,8 +200,8 @@ class RaceAction(Composite[Race]):
     policy = ParallelPolicy.SuccessOnOne()
 
     def update(self) -> Status:
-        for index in range(len(self.children)):
-            if (status := self._tick_child(self._child(index))) is not RUNNING:
+        for child in self._child_actions:
+            if (status := self._tick_child(child)) is not RUNNING:
                 return status
         return RUNNING
 
@@ -226,7 +232,7 @@ class IfAction(Action[If]):
 
     def update(self) -> Status:
         if self.branch is None:
-            self.branch = "then" if self.step.condition.evaluate(self._context.lookup) else "else"
+            self.branch = "then" if self.step.condition.evaluate(self._context.signals.lookup) else "else"
             self.feedback_message = "true" if self.branch == "then" else "false"
         return self._tick_child(self._branches[self.branch]) if self.branch in self._branches else SUCCESS
 
@@ -260,7 +266,7 @@ class TryAction(Action[Try]):
     def start(self) -> None:
         self.part = "steps"
         self.unrescued: str | None = None
-        self._cause: Failure | None = None
+        self._cause: StepFailure | None = None
 
     def update(self) -> Status:
         for part, following in (("steps", "rescue"), ("rescue", "always")):
@@ -278,7 +284,7 @@ class TryAction(Action[Try]):
             return status
         if self.unrescued is None:
             return SUCCESS
-        self._failure = self._cause or Failure(self.unrescued, self._statement)
+        self._failure = self._cause or StepFailure(FailureKind.OTHER, self.unrescued, self._statement)
         return FAILURE
 
 
@@ -303,7 +309,7 @@ class InvertAction(InOrder[Invert]):
     def update(self) -> Status:
         status = super().update()
         if status is SUCCESS:
-            return self.fail(f"'{self._child(-1).name}' succeeded, and it is inverted")
+            return self.fail(f"'{self._child_actions[-1].name}' succeeded, and it is inverted")
         return SUCCESS if status is FAILURE else RUNNING
 
 
@@ -316,6 +322,7 @@ class Call(Step):
     """
 
     verb, short, _beside = "call", "routine", ("with",)
+    _traits = (Trait.RUNS_CHILDREN_IN_ORDER,)
 
     routine: Text = Field(description="Its name under `routines`")
     with_: dict[str, Any] = Field({}, alias="with", description="Values for its params")

@@ -4,7 +4,6 @@ from py_trees.common import Status
 from pydantic import Field
 
 from g1bt.steps.action import SUCCESS, Action
-from g1bt.steps.context import Event
 from g1bt.steps.declaration import Step
 from g1bt.syntax.fields import Text
 
@@ -13,7 +12,7 @@ class LoopLeft(Exception):
     """Passes the nodes between a `break` and its loop, which halts them."""
 
 
-class Finished(Exception):
+class MissionFinished(Exception):
     """Its text is the reason."""
 
 
@@ -35,7 +34,7 @@ class Break(Step):
 class BreakAction(Action[Break]):
     def update(self) -> Status:
         self.status = SUCCESS
-        self._context.events.append(Event("success", self._statement.id))
+        self._context.events.add("success", self._statement.id)
         raise LoopLeft
 
 
@@ -56,5 +55,5 @@ class Finish(Step):
 class FinishAction(Action[Finish]):
     def update(self) -> Status:
         self.status = SUCCESS
-        self._context.events.append(Event("success", self._statement.id))
-        raise Finished(self.step.reason)
+        self._context.events.add("success", self._statement.id)
+        raise MissionFinished(self.step.reason)

@@ -9,7 +9,7 @@ from pydantic import AfterValidator, Field
 
 from g1bt.steps.action import RUNNING, SUCCESS, Action, S
 from g1bt.steps.builtin.leaving import LoopLeft
-from g1bt.steps.context import Event
+from g1bt.steps.context.events import Event
 from g1bt.steps.declaration import Step, Steps
 from g1bt.syntax.expressions.compiler import Condition
 from g1bt.syntax.fields import CountOrForever, Text
@@ -31,7 +31,7 @@ class Loop(Action[S]):
 
     def start(self) -> None:
         self.count = 0
-        self._began = self._context.elapsed
+        self._began = self._context.ticks.elapsed
         self._warned = False
         self._last_round: list[Event] = []
 
@@ -53,27 +53,29 @@ class Loop(Action[S]):
             fresh = body not in self._active
             if fresh and body._statement.id not in context.restoring and not self._another_round():
                 return SUCCESS
-            mark = len(context.events)
+            mark = context.events.mark()
             if (status := self._tick_child(body)) is not SUCCESS:
                 return status
             self.count += 1
             if fresh:
-                self._last_round = context.drop_repeat(mark, self._last_round)
+                self._last_round = context.events.drop_if_repeated(mark, self._last_round)
                 # Rounds that take no time must leave room for the guards, and for the world to change.
-                if self._open_ended() or context.budget <= 0:
+                if self._open_ended() or context.ticks.current.starts_left <= 0:
                     return self._spin()
 
     def _spin(self) -> Status:
         context = self._context
-        context.polling = True
-        idle = context.elapsed - max(context.busy_at, self._began)
+        context.ticks.current.polling = True
+        idle = context.ticks.elapsed - max(context.ticks.last_busy_at, self._began)
         if idle > _SPIN_LIMIT:
             return self.fail(
                 f"this loop has gone round for {_SPIN_LIMIT / 60:g} min without doing anything; add a wait"
             )
         if idle > _SPIN_WARNING and not self._warned:
             self._warned = True
-            context.warn(f"'{self.name}' goes round and round, and none of its steps takes time", self._statement.id)
+            context.events.warn(
+                f"'{self.name}' goes round and round, and none of its steps takes time", self._statement.id
+            )
         return RUNNING
 
 
@@ -153,7 +155,7 @@ class While(Step):
 
 class WhileAction(Loop[While]):
     def _another_round(self) -> bool:
-        return bool(self.step.condition.evaluate(self._context.lookup))
+        return bool(self.step.condition.evaluate(self._context.signals.lookup))
 
     def _open_ended(self) -> bool:
         return True

@@ -6,22 +6,19 @@ from typing import Any
 from py_trees.common import Status
 from pydantic import Field
 
-from g1bt.g1.protocol.services import CAMERA
-from g1bt.robot.rpc import NOTHING, Call
-from g1bt.steps.action import RUNNING, SUCCESS, Action
+from g1bt.common.failures import Failure, FailureKind
+from g1bt.steps.action import RUNNING, SUCCESS, Action, require_device
 from g1bt.steps.builtin.loops import VariableName
-from g1bt.steps.builtin.voice import go_without
-from g1bt.steps.context import Event
-from g1bt.steps.declaration import Step
-from g1bt.steps.jobs import Job
+from g1bt.steps.builtin.voice import fail_or_warn
+from g1bt.steps.context.events import TakenPhoto
+from g1bt.steps.context.jobs import CallEndpoint, Job, SavePhoto
+from g1bt.steps.declaration import Step, Trait
 from g1bt.syntax.document import Scalar
 from g1bt.syntax.fields import Duration, Flag, Text
 from g1bt.syntax.scope import Name, Scope, variable_slot
 from g1bt.syntax.wording import quote
 
-_TAKE = 1001
-_ASK_AGAIN, _MOST_TRIES = 1.0, 4
-_SAVING_TAKES = 10.0
+_SAVE_TIMEOUT_S = 10.0
 
 
 class Assigning(Step):
@@ -39,7 +36,9 @@ class Photo(Assigning):
         - photo: The lathe
     """
 
-    verb, short, services = "photo", "label", (CAMERA,)
+    verb = "photo"
+    short = "label"
+    requires = ("camera",)
 
     label: Text = Field("photo", description="What it shows")
     into: VariableName | None = Field(None, description="The variable that gets its path; empty if there is none")
@@ -48,38 +47,40 @@ class Photo(Assigning):
 
 class PhotoAction(Action[Photo]):
     def start(self) -> None:
-        self._calls: dict[int, Call] = {}
+        self._picture = require_device(self._context.robot.camera).take_picture(self._step_clock)
         self._saving: Job | None = None
-        self._since = self.now
+        self._saving_since = 0.0
 
     def update(self) -> Status:
-        context = self._context
-        if self._saving is not None:
-            if not self._saving.done:
-                return RUNNING if self.now - self._since < _SAVING_TAKES else self._finish("", "the disk is too slow")
-            return self._finish(self._saving.result or "", self._saving.error)
-        for id, call in self._calls.items():
-            if call.answer and call.answer.ok:
-                self._saving, self._since = context.jobs.start("photo", [id, self.step.label]), self.now
-                return RUNNING
-        if self._calls and self.now - self._since < _ASK_AGAIN:
-            return RUNNING
-        if len(self._calls) >= _MOST_TRIES:
-            answer = next((call.answer for call in self._calls.values() if call.answer), None)
-            return self._finish("", f"the camera {f'refused with {answer}' if answer else 'did not answer'}")
-        id, self._since = context.calls.next_id, self.now
-        self._calls[id] = context.calls.send(context.state.now, CAMERA, _TAKE, NOTHING)
+        return self._take() if self._saving is None else self._await_saving(self._saving)
+
+    def _take(self) -> Status:
+        self._picture.update()
+        if self._picture.failure is not None:
+            return self._go_without(self._picture.failure)
+        if self._picture.done:
+            self._saving = self._context.jobs.start(SavePhoto(self._picture.request_id, self.step.label))
+            self._saving_since = self.now
         return RUNNING
 
-    def _finish(self, path: str, trouble: str | None) -> Status:
-        context = self._context
-        if self.step.into:
-            context.variables[variable_slot(self.step.into)] = path
-        if trouble:
-            return go_without(self, trouble, required=self.step.required)
-        context.photos.append(path)
-        context.events.append(Event("photo", self._statement.id, f"{path}\n{self.step.label}"))
+    def _await_saving(self, job: Job) -> Status:
+        if not job.done:
+            if self.now - self._saving_since < _SAVE_TIMEOUT_S:
+                return RUNNING
+            return self._go_without(Failure(FailureKind.TIMED_OUT, "the disk is too slow"))
+        if job.error:
+            return self._go_without(Failure(FailureKind.OTHER, job.error))
+        self._store_path(job.result)
+        self._context.history.add_photo(self._statement.id, TakenPhoto(job.result, self.step.label))
         return SUCCESS
+
+    def _go_without(self, failure: Failure) -> Status:
+        self._store_path("")
+        return fail_or_warn(self, failure, required=self.step.required)
+
+    def _store_path(self, path: str) -> None:
+        if self.step.into:
+            self._context.variables[variable_slot(self.step.into)] = path
 
 
 class Send(Assigning):
@@ -91,6 +92,7 @@ class Send(Assigning):
     """
 
     verb, short = "send", "to"
+    _traits = (Trait.CALLS_AN_ENDPOINT,)
 
     to: Text = Field(description="The endpoint's name")
     data: Any = Field(None, description="What to send, as JSON")
@@ -103,7 +105,7 @@ class SendAction(Action[Send]):
     def start(self) -> None:
         step = self.step
         data = {} if step.data is None else self._as_json(step.data)
-        self._job = self._context.jobs.start("send", [str(step.to), data, step.file or None, step.timeout])
+        self._job = self._context.jobs.start(CallEndpoint(str(step.to), data, step.file or None, step.timeout))
 
     def update(self) -> Status:
         job = self._job

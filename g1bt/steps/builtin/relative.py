@@ -10,8 +10,8 @@ from pydantic import Field, PlainValidator, ValidationInfo
 from g1bt.common.geometry import Place, Pose, bearing, wrap
 from g1bt.steps.action import RUNNING, SUCCESS, Action, S
 from g1bt.steps.builtin.walking import Walking
+from g1bt.steps.context.return_point import is_on_line
 from g1bt.steps.declaration import Step
-from g1bt.steps.return_point import on_the_line
 from g1bt.syntax.fields import PLACE_SCHEMA, Angle, Distance, described, parse_place, scope_of
 from g1bt.syntax.problems import Severity
 from g1bt.syntax.units import quantity, split_quantity
@@ -73,16 +73,21 @@ class OnTheSpot(Relative[S]):
         return [[pose.x, pose.y, yaw] for _, _, yaw in goals]
 
     def _pursue(self, goals: list[list[float]]) -> Status:
-        context, layer = self._context, self._layer
+        context, layer = self._context, self._tree_scope
         pose, settings = context.state.pose, context.settings
-        off = _OFF_THE_SPOT_STEPPING if context.navigator.drive.going or context.state.moving else _OFF_THE_SPOT
-        done = self._walk is not None and self._walk.ended and pose is not None and self._walk.still_arrived(pose)
+        off = _OFF_THE_SPOT_STEPPING if context.robot.goals.going or context.state.moving else _OFF_THE_SPOT
+        done = (
+            self._nav_request is not None
+            and self._nav_request.ended
+            and pose is not None
+            and self._nav_request.is_at_target(pose)
+        )
         if pose and not done and math.dist(pose.point, goals[0][:2]) > off:
             goals = self.goals = self._moved_to(pose, goals)
         x, y, yaw = goals[0]
         heading = _at_most(settings.heading_tolerance, self._angle())
-        status = self._go(Place(x, y, yaw), settings.tolerance, None, heading, "relative")
-        layer.station = layer.station and layer.station.facing(yaw if status is SUCCESS else None)
+        status = self._ask_for_walk(Place(x, y, yaw), settings.tolerance, None, heading, "relative")
+        layer.return_point = layer.return_point and layer.return_point.facing(yaw if status is SUCCESS else None)
         return status
 
 
@@ -115,27 +120,27 @@ class MoveAction(Relative[Move]):
         return [[*pose.ahead(self.step.forward, self.step.left), pose.yaw]]
 
     def _pursue(self, goals: list[list[float]]) -> Status:
-        step, context, layer = self.step, self._context, self._layer
-        settings, pose, station = context.settings, context.state.pose, layer.station
+        step, context, layer = self.step, self._context, self._tree_scope
+        settings, pose, station = context.settings, context.state.pose, layer.return_point
         goal = Place(goals[0][0], goals[0][1], goals[0][2])
         line = goal.pose.ahead(-step.forward, -step.left), goal.point
-        layer.station = None
-        astray = pose and not on_the_line(line, pose) and not (station and station.has(pose))
-        if astray and not context.navigator.drive.going:
+        layer.return_point = None
+        astray = pose and not is_on_line(line, pose) and not (station and station.is_reached(pose))
+        if astray and not context.robot.goals.going:
             return self.fail(
                 "the robot was taken off the line of this move; use goto for a walk that must end somewhere"
             )
         tolerance = _at_most(step.tolerance or settings.tolerance, math.dist(*line))
         heading = step.heading_tolerance or settings.heading_tolerance
-        status = self._go(goal, tolerance, step.blocked_timeout, heading, "relative")
+        status = self._ask_for_walk(goal, tolerance, step.blocked_timeout, heading, "relative")
         if station and status is RUNNING:
-            layer.station = station._replace(line=line)
+            layer.return_point = station._replace(line=line)
         elif station and status is SUCCESS:
-            layer.station = station._replace(place=goal, line=None)
+            layer.return_point = station._replace(place=goal, line=None)
         return status
 
     def halt(self) -> None:
-        self._layer.station = None
+        self._tree_scope.return_point = None
 
 
 class Turn(Step):

@@ -2,15 +2,16 @@
 
 import os
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from pathlib import Path
-from typing import Annotated, TypeVar
+from typing import Annotated, Any, TypeVar
 
 from py_trees.common import Status
 from pydantic import AfterValidator, Field
 
+from g1bt.robot.link import Interface
 from g1bt.steps.action import RUNNING, SUCCESS, Action
-from g1bt.steps.builtin.voice import VoiceStep, go_without
+from g1bt.steps.builtin.voice import VoiceStep, fail_or_warn
 from g1bt.steps.declaration import Statement
 from g1bt.steps.utterance import CHINESE, Utterance
 from g1bt.syntax.fields import Flag, Text
@@ -42,6 +43,10 @@ class Say(VoiceStep):
     language: Language | None = Field(None, description="One of the lab's voices; the mission's `language`")
     wait: Flag = Field(True, description="Wait until it has finished")
 
+    @classmethod
+    def _requires(cls, fields: Mapping[str, Any]) -> tuple[Interface, ...]:
+        return ("speaker", "sound") if "language" in fields else ("speaker",)
+
     def _remarks(self) -> Iterator[tuple[Severity, str]]:
         if CHINESE.search(self.text) and re.search("[A-Za-z]{3}", self.text) and not self.language:
             yield "warning", "the robot's Chinese and English voices do not mix; use one say for each language"
@@ -55,6 +60,7 @@ class Play(VoiceStep):
     """
 
     verb, short = "play", "file"
+    requires = ("speaker", "sound")
 
     file: Text = Field(description="Relative to the file that names it")
     wait: Flag = Field(True, description="Wait until it has finished; if not, the next sound cuts it off")
@@ -77,9 +83,8 @@ class Sounding(Action[A]):
     def update(self) -> Status:
         utterance = self._utterance
         utterance.update()
-        if utterance.trouble:
-            trouble = utterance.trouble.replace("refused it", f"refused {self.step.verb}")
-            return go_without(self, trouble, required=self.step.required)
+        if utterance.failure is not None:
+            return fail_or_warn(self, utterance.failure, required=self.step.required)
         return SUCCESS if utterance.over or (utterance.begun and not self.step.wait) else RUNNING
 
     def halt(self) -> None:
@@ -89,11 +94,19 @@ class Sounding(Action[A]):
 class SayAction(Sounding[Say]):
     def start(self) -> None:
         step, owner = self.step, self._statement.id
-        self._utterance = Utterance(self._context, owner, self._layer.rank, text=step.text, language=step.language)
+        self._utterance = Utterance(
+            self._context, owner, self._tree_scope.priority, text=step.text, language=step.language, subject=step.verb
+        )
 
 
 class PlayAction(Sounding[Play]):
     def start(self) -> None:
         file = path_of(self._statement, self.step.file)
-        self._utterance = Utterance(self._context, self._statement.id, self._layer.rank, file=file)
-        self._utterance.gives_way = not self.step.wait
+        self._utterance = Utterance(
+            self._context,
+            self._statement.id,
+            self._tree_scope.priority,
+            file=file,
+            subject=self.step.verb,
+            gives_way=not self.step.wait,
+        )

@@ -6,16 +6,15 @@ from typing import Annotated, Any, ClassVar, TypeVar
 from py_trees.common import Status
 from pydantic import Field, PlainValidator
 
-from g1bt.g1.protocol.services import VOICE
-from g1bt.robot.rpc import Call
-from g1bt.steps.action import RUNNING, SUCCESS, Action
+from g1bt.common.failures import Failure
+from g1bt.robot.link import Interface
+from g1bt.robot.task import Task
+from g1bt.steps.action import RUNNING, SUCCESS, Action, require_device
 from g1bt.steps.declaration import Step
 from g1bt.syntax.fields import Flag, Percent, described, parse_count
 from g1bt.syntax.units import shape_of
 from g1bt.syntax.wording import suggest
 
-_PATIENCE = 3.0
-_BETWEEN_COLOURS = 0.2
 _COLOURS = {
     "off": (0, 0, 0),
     "white": (255, 255, 255),
@@ -34,7 +33,7 @@ _COLOUR_SCHEMA = {"anyOf": [{"enum": [*_COLOURS]}, {"type": ["string", "array", 
 
 
 class VoiceStep(Step):
-    services = (VOICE,)
+    requires: ClassVar[tuple[Interface, ...]] = ("speaker",)
 
     required: Flag = Field(False, description="Fail, and not only warn, if the robot does not do it")
 
@@ -42,41 +41,24 @@ class VoiceStep(Step):
 V = TypeVar("V", bound=VoiceStep)
 
 
-def go_without(action: Action[Any], trouble: str, *, required: bool) -> Status:
+def fail_or_warn(action: Action[Any], failure: Failure, *, required: bool) -> Status:
+    """Fails a step that is `required`. Any other warns, and succeeds."""
     if required:
-        return action.fail(trouble)
-    action._context.warn(f"{trouble}; going on without '{action.name}'", action._statement.id)
+        return action._fail_with(failure)
+    action._context.events.warn(f"{failure.reason}; going on without '{action.name}'", action._statement.id)
     return SUCCESS
 
 
-class VoiceCall(Action[V]):
-    _api_id: ClassVar[int]
+class VoiceAction(Action[V]):
+    """Runs one task of the speaker or the light. A subclass sets `_task` in `start`."""
 
-    def start(self) -> None:
-        self._call: Call | None = None
-
-    def _free(self) -> bool:
-        return True
-
-    def _begin(self) -> dict[str, Any]:
-        """Notes that the call is being made, and gives its parameter."""
-        raise NotImplementedError
+    _task: Task
 
     def update(self) -> Status:
-        if self._call is None:
-            if self._free():
-                self._call = self.call(VOICE, self._api_id, self._begin())
-            return RUNNING
-        answer = self._call.answer
-        if answer and answer.ok:
-            return SUCCESS
-        if answer is None and self._context.state.now - self._call.sent_at < _PATIENCE:
-            return RUNNING
-        if answer is None and self._context.state.cut_off_since(self._call.sent_at):
-            self._call = None  # it went into a dead link
-            return RUNNING
-        trouble = f"the voice service {f'refused {self.step.verb} with {answer}' if answer else 'did not answer'}"
-        return go_without(self, trouble, required=self.step.required)
+        self._task.update()
+        if self._task.failure is not None:
+            return fail_or_warn(self, self._task.failure, required=self.step.required)
+        return SUCCESS if self._task.done else RUNNING
 
 
 class Volume(VoiceStep):
@@ -91,11 +73,9 @@ class Volume(VoiceStep):
     level: Percent = Field(description="0 to 100")
 
 
-class VolumeAction(VoiceCall[Volume]):
-    _api_id = 1006
-
-    def _begin(self) -> dict[str, Any]:
-        return {"volume": round(self.step.level)}
+class VolumeAction(VoiceAction[Volume]):
+    def start(self) -> None:
+        self._task = require_device(self._context.robot.speaker).set_volume(round(self.step.level))
 
 
 def _colour(raw: object) -> tuple[int, ...]:
@@ -124,12 +104,6 @@ class Led(VoiceStep):
     )
 
 
-class LedAction(VoiceCall[Led]):
-    _api_id = 1010
-
-    def _free(self) -> bool:
-        return self._context.state.now >= self._context.led_free_at
-
-    def _begin(self) -> dict[str, Any]:
-        self._context.led_free_at = self._context.state.now + _BETWEEN_COLOURS
-        return dict(zip("RGB", self.step.colour, strict=True))
+class LedAction(VoiceAction[Led]):
+    def start(self) -> None:
+        self._task = require_device(self._context.robot.light).set_colour(self.step.colour)

@@ -2,17 +2,19 @@
 
 import math
 from collections.abc import Iterator, Mapping
-from random import Random
 from typing import Annotated, Any, Literal
 
 from py_trees.common import Status
 from pydantic import Field
 
+from g1bt.common.failures import FailureKind
 from g1bt.common.geometry import Place
 from g1bt.steps.action import FAILURE, RUNNING, SUCCESS, Action
 from g1bt.steps.builtin.loops import Loop, items_of
-from g1bt.steps.context import Event, Hold
-from g1bt.steps.declaration import Step, Steps
+from g1bt.steps.context.events import SkippedPlace
+from g1bt.steps.context.holds import Hold, HoldKind
+from g1bt.steps.context.tree_scope import TreeScope
+from g1bt.steps.declaration import Step, Steps, Trait
 from g1bt.syntax.fields import (
     Angle,
     CountOrForever,
@@ -38,25 +40,24 @@ class Walking(Step):
             yield "warning", f"a tolerance of {self.tolerance:g} m is very wide; did you mean {self.tolerance:g}cm?"
 
 
-def _is_skipped(action: Action[Any], place: Place) -> bool:
-    """By the operator. A guard's walk cannot be."""
+def _take_skip(action: Action[Any], place: Place, *, arrived: bool = False) -> bool:
+    """Carries out the operator's request to skip, and returns whether it did. A guard's walk is never skipped."""
     context = action._context
-    if not context.skip_wanted or action._statement.id.startswith("guards."):
+    if action._statement.in_a_guard:
         return False
-    context.skip_wanted, action._layer.station = False, None
-    if action._walk:
-        action._walk.end("skipped")
-    if not getattr(action, "arrived", False):
-        context.skipped.append(str(place))
-        context.events.append(Event("skipped", action._statement.id, str(place)))
-    context.tell(f"the operator has skipped {place}")
+    context.skips.take()
+    action._tree_scope.return_point = None
+    if action._nav_request is not None:
+        action._nav_request.cancel()
+    if not arrived:
+        context.history.add_skip(action._statement.id, SkippedPlace(str(place), by="operator"))
+    context.events.tell(f"the operator has skipped {place}")
     return True
 
 
-def _arrive(action: Action[Any], place: Place) -> None:
+def _note_visit(action: Action[Any], place: Place) -> None:
     if place.name is not None:
-        action._context.visited.append(place.name)
-        action._context.events.append(Event("visited", action._statement.id, place.name))
+        action._context.history.add_visit(action._statement.id, place.name)
 
 
 class Goto(Walking):
@@ -70,6 +71,7 @@ class Goto(Walking):
     """
 
     verb, short, _takes_pose = "goto", "to", True
+    _traits = (Trait.VISITS_PLACES,)
 
     to: PlaceRef = Field(description="Where to go")
 
@@ -77,12 +79,12 @@ class Goto(Walking):
 class GotoAction(Action[Goto]):
     def update(self) -> Status:
         step = self.step
-        if _is_skipped(self, step.to):
-            self._context.skipping = True
+        if self._context.skips.pending and _take_skip(self, step.to):
+            self._context.ticks.current.place_skipped = True
             return SUCCESS
-        status = self._go_to(step.to, step.tolerance, step.blocked_timeout, step.heading_tolerance)
+        status = self._walk_to_place(step.to, step.tolerance, step.blocked_timeout, step.heading_tolerance)
         if status is SUCCESS:
-            _arrive(self, step.to)
+            _note_visit(self, step.to)
         return status
 
 
@@ -99,6 +101,7 @@ class Patrol(Walking):
     """
 
     verb, short, _loops = "patrol", "places", True
+    _traits = (Trait.VISITS_PLACES,)
 
     places: list[PlaceRef] = Field(min_length=1, description="The places of one lap")
     laps: CountOrForever = Field(1, description="How many times round")
@@ -133,33 +136,31 @@ class PatrolAction(Loop[Patrol]):
         if lap >= step.laps:
             return SUCCESS
         if step.order == "random" and self.shuffled[:1] != [lap]:
-            context.shuffles += 1
-            dice = Random(f"{context.seed}/{context.shuffles}")
-            self.shuffled = [lap, *dice.sample(range(len(step.places)), len(step.places))]
+            self.shuffled = [lap, *context.shuffler.order(len(step.places))]
         place = step.places[self.shuffled[index + 1] if self.shuffled else index]
-        if _is_skipped(self, place):
+        if context.skips.pending and _take_skip(self, place, arrived=self.arrived):
             for child in list(self._active):
                 self._halt_child(child)
             return self._go_on()
         if not self.arrived:
-            if self._walk is None:
+            if self._nav_request is None:
                 self._announce(place, lap)
-            status = self._go_to(place, step.tolerance, step.blocked_timeout, step.heading_tolerance)
+            status = self._walk_to_place(place, step.tolerance, step.blocked_timeout, step.heading_tolerance)
             if status is FAILURE:
-                return self._skip(place)
+                return self._skip_if_blocked(place)
             if status is RUNNING:
                 # Standing there already takes one tick, and is no work.
-                navigator = self._context.navigator
-                self._context.busy_leaves += navigator.walk is self._walk and bool(navigator.corners)
+                if context.navigator.request is self._nav_request and context.navigator.corners:
+                    context.ticks.current.busy_leaves += 1
                 return RUNNING
             self.arrived = True
-            _arrive(self, place)
+            _note_visit(self, place)
         if self.leave_at is None:
             if "each" in self._branches and (status := self._tick_child(self._branches["each"])) is not SUCCESS:
                 return status
             self.leave_at = self.now + step.dwell
         if self.now < self.leave_at:
-            self._context.busy_leaves += 1
+            self._context.ticks.current.busy_leaves += 1
             return RUNNING
         return self._go_on()
 
@@ -170,18 +171,19 @@ class PatrolAction(Loop[Patrol]):
         self._context.variables[variable_slot("place", owner)] = place.name or numbers
         self._context.variables[variable_slot("lap", owner)] = lap + 1.0
 
-    def _skip(self, place: Place) -> Status:
-        if self.step.on_blocked == "fail" or not (self._walk and self._walk.blocked):
+    def _skip_if_blocked(self, place: Place) -> Status:
+        """For a walk that has failed."""
+        was_blocked = self._failure is not None and self._failure.kind is FailureKind.BLOCKED
+        if self.step.on_blocked == "fail" or not was_blocked:
             return FAILURE
         self._failure = None
-        self._context.skipped.append(str(place))
-        self._context.events.append(Event("skipped", self._statement.id, str(place)))
+        self._context.history.add_skip(self._statement.id, SkippedPlace(str(place), by="obstacle"))
         return self._go_on()
 
     def _go_on(self) -> Status:
-        self.count, self.arrived, self.leave_at, self._walk = self.count + 1, False, None, None
+        self.count, self.arrived, self.leave_at, self._nav_request = self.count + 1, False, None, None
         if self.count < self.step.laps * len(self.step.places):
-            self._layer.station = None  # a walk comes next
+            self._tree_scope.return_point = None  # a walk comes next
         return self._spin() if self.step.laps == math.inf else RUNNING
 
 
@@ -201,16 +203,26 @@ class Pause(Step):
     duration: Duration | None = Field(None, description="Resume by itself after this long")
 
 
+# The owner of the hold of a pause without a duration, which outlasts its step.
+OPEN_ENDED_PAUSE = "pause"
+
+
+def pause_hold(scope: TreeScope) -> Hold:
+    return Hold(HoldKind.PAUSE_STEP, "a pause step", priority=scope.priority)
+
+
 class PauseAction(Action[Pause]):
     saved = ("until",)
 
     def start(self) -> None:
         duration = self.step.duration
         self.until = self.now + (duration or 0)
-        self._context.holds["pause" if duration is None else self] = Hold("a pause step", self._layer.rank, True)
+        owner = OPEN_ENDED_PAUSE if duration is None else self
+        self._context.holds.set(owner, pause_hold(self._tree_scope))
 
     def update(self) -> Status:
-        return RUNNING if self.now < self.until and self in self._context.holds else SUCCESS
+        # A resume step in another branch ends it early.
+        return RUNNING if self.now < self.until and self._context.holds.has(self) else SUCCESS
 
 
 class Resume(Step):
@@ -231,7 +243,5 @@ class Resume(Step):
 
 class ResumeAction(Action[Resume]):
     def update(self) -> Status:
-        holds = self._context.holds
-        for key in [key for key, hold in holds.items() if hold.by_pause]:
-            del holds[key]
+        self._context.holds.release_all(HoldKind.PAUSE_STEP)
         return SUCCESS

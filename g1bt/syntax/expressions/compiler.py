@@ -9,13 +9,13 @@ from typing import Annotated, Any, NamedTuple
 from pydantic import PlainValidator, ValidationInfo
 
 from g1bt.common.geometry import Place
+from g1bt.robot.sensors import SIGNALS
 from g1bt.syntax.document import Scalar
 from g1bt.syntax.expressions import operations
 from g1bt.syntax.expressions.operations import Unevaluable
 from g1bt.syntax.expressions.tokens import parse_expression
 from g1bt.syntax.fields import TEXT_SCHEMA, Verbatim, described, parse_pose, scope_of
 from g1bt.syntax.scope import KIND_NAMES, Kind, Lookup, Scope, kind_of
-from g1bt.syntax.signal_names import SIGNALS
 from g1bt.syntax.units import FULL_TURN, LARGEST, Dimension, a, bare_angle_message, shape_of, split_quantity
 from g1bt.syntax.wording import listing, quote, suggest
 

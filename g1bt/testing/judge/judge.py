@@ -117,15 +117,20 @@ class Judge:
         if self._claims.guard is None:
             self._deeds.station = None
 
-    def look_back(self, status: str, reason: str, stop: str | None) -> None:
-        """`stop` is how the run says that it stopped the robot, or None if it admits that it could not."""
+    def look_back(self, status: str, safety_stop: str | None, stop: str | None) -> None:
+        """Judges the run's end.
+
+        Args:
+            safety_stop: the run's reason, if it says that it ended in a safety stop.
+            stop: how the run says that it stopped the robot, or None if it admits that it could not.
+        """
         robot, wire, report = self._robot, self._wire, self.findings.report
         self._arms.look_back()
         if robot.streaming and not self._silenced:
             report("sound", "the run has ended, and the robot has not been told to stop playing")
         ended_at = self._ran_at if self._claims.steps_began else 0.0
-        if reason.startswith("safety stop") and not self._limits.gives_cause(ended_at - 1.5):
-            report("false_stop", f"the run said '{reason}', and the robot gave it no cause")
+        if safety_stop is not None and not self._limits.gives_cause(ended_at - 1.5):
+            report("false_stop", f"the run said '{safety_stop}', and the robot gave it no cause")
         if status == "success" and FINALLY in self._terms.steps and not self._claims.finally_succeeded:
             report("false_success", "the run succeeded, and its finally has not")
         unseen = wire.now - wire.control_at > _CONTROL_LASTS or robot.setup.quirks.state_names == "unknown"

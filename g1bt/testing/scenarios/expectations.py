@@ -10,7 +10,7 @@ from pydantic import BeforeValidator, Field, model_validator
 from g1bt.common.geometry import Place, Point, coordinates, heading, wrap
 from g1bt.g1.sim.robot import SimulatedRobot
 from g1bt.mission.model import Mission
-from g1bt.navigation.request import HEADING_TOLERANCE
+from g1bt.navigation.request import DEFAULT_HEADING_TOLERANCE_RAD
 from g1bt.runtime.result import Result
 from g1bt.syntax.expressions.compiler import Condition, Expression
 from g1bt.syntax.expressions.operations import Unevaluable
@@ -170,7 +170,7 @@ class Examiner:
         x, y, yaw = self._robot.pose
         if (away := math.dist((x, y), place.point)) > self._reach:
             yield f"ends_at: expected {place}, and it ended {away:.1f} m from there, at {coordinates((x, y))}"
-        elif place.yaw is not None and abs(wrap(yaw - place.yaw)) > HEADING_TOLERANCE:
+        elif place.yaw is not None and abs(wrap(yaw - place.yaw)) > DEFAULT_HEADING_TOLERANCE_RAD:
             yield f"ends_at: expected it to face {heading(place.yaw)}, and it faced {heading(yaw)}"
 
 

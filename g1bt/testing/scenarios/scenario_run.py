@@ -5,17 +5,19 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from g1bt.common.geometry import Point, Pose
-from g1bt.engine.engine import Engine, Input, Output
+from g1bt.engine.engine import Input, Output
+from g1bt.engine.outcome import SAFETY_STOPS
 from g1bt.engine.tree import outline
-from g1bt.g1.sim.link import SimLink
 from g1bt.g1.sim.robot import SimulatedRobot
 from g1bt.maps.routing.routes import Router
 from g1bt.mission.model import Mission
 from g1bt.navigation.request import NavRequest
 from g1bt.robot.link import Command, RequiredInterfaces
-from g1bt.runtime.launch import first_pose, require_steps
+from g1bt.runtime.backends import SimulatedBackend, first_pose
+from g1bt.runtime.launch import require_steps
 from g1bt.runtime.result import Result
 from g1bt.runtime.session import Session
+from g1bt.steps.context.events import TakenPhoto
 from g1bt.testing.briefing import terms_of
 from g1bt.testing.judge.findings import INVARIANTS, Excuse, Invariant
 from g1bt.testing.judge.judge import Judge
@@ -75,24 +77,29 @@ class ScenarioRun:
         if self._out_of_time:
             unmet = [line for line in unmet if not line.startswith("status:")]  # that stop was the test's own
             unmet.insert(0, f"time_limit: it was still at {self._stopped_in} after {self._limit:g} s, and was stopped")
-        self.judge.look_back(result.status, result.reason, result.stop_detail if result.stop_confirmed else None)
+        safety_stop = result.reason if result.code in SAFETY_STOPS else None
+        self.judge.look_back(result.status, safety_stop, result.stop_detail if result.stop_confirmed else None)
         broken, excuses = self.judge.findings.broken, frozenset(self.judge.findings.excuses)
         unmet[:0] = [f"invariant broken, {INVARIANTS[name]}: {detail}" for name, detail in broken.items()]
         return Verdict(result, unmet, broken, self._out_of_time, self._stopped_in, excuses, self._track)
 
     def _look(self, now: float, inputs: Sequence[Input], output: Output) -> None:
         self._examiner.look()
-        self._examiner.photos += [event.text.partition("\n")[2] for event in output.events if event.kind == "photo"]
+        self._examiner.photos += [event.detail.label for event in output.events if isinstance(event.detail, TakenPhoto)]
         if self._verbs and self._robot.moving:
             self._examiner.verbs_at_work.update(self._verbs.get(id, "") for id in self.judge.running)
-        self.judge.look([message for message in inputs if type(message) is Command], output.outgoing, output.events)
+        self.judge.look(
+            [message for message in inputs if type(message) is Command],
+            output.outgoing,
+            [(event.kind, event.node, event.text) for event in output.events],
+        )
         if math.dist(here := self._robot.pose.point, self._track[-1]) > _STRIDE and len(self._track) < _LONGEST_TRACK:
             self._track.append(here)
-        walk = self._session.engine.navigator.walk
+        walk = self._session.engine.context.navigator.request
         if walk is not self._arrived and walk is not None and walk.ended and walk.failure is None:
             self._arrived = walk
             self.judge.note_arrival(walk.target, walk.tolerance)
-            if walk.kind == "place":
+            if walk.purpose == "place":
                 self._examiner.note_arrival()
         if self._stopped_at is None:
             if now >= self._limit or "hang" in self.judge.findings.broken:
@@ -103,7 +110,7 @@ class ScenarioRun:
 
     def _stop(self, now: float) -> None:
         engine = self._session.engine
-        busy = engine.program.busy_node
+        busy = engine.scheduler.busy_node()
         node = next(node for node in outline(engine.mission) if node.id == busy)
         self._stopped_at, self._stopped_in = now, f"{node.file}:{node.line}"
         self._out_of_time = now >= self._limit and engine.outcome is None
@@ -116,7 +123,7 @@ def run_scenario(scenario: Scenario, mission: Mission, router: Router, pulse: Ca
     # No decision depends on a cloud, and making them is slow.
     robot = stage(scenario, mission, mission.needs._replace(clouds=False))
     session, scenario_run = (
-        Session(Engine(mission, seed=scenario.script.seed), SimLink(robot), router),
+        Session(mission, SimulatedBackend(robot), router=router, seed=scenario.script.seed),
         ScenarioRun(scenario, robot),
     )
     scenario_run.watch(session)

@@ -8,7 +8,6 @@ from typing import Any, ClassVar, NamedTuple
 import yaml
 
 from g1bt.common.geometry import Place
-from g1bt.engine.operator import STOPPED
 from g1bt.maps.routing.routes import Router
 from g1bt.mission.files import Files
 from g1bt.mission.load import load_mission
@@ -68,7 +67,7 @@ class Sweep:
             yield number, fate_of(verdict, self.mission.site.places)
 
     def went_wrong(self, ending: Ending) -> bool:
-        as_meant = ending.status == "success" or ending.cause == STOPPED
+        as_meant = ending.status == "success" or ending.cause == "stopped by the operator"
         return not as_meant and not (self._endless and ending.status == UNFINISHED)
 
     def shrink(self, examples: list[Example], jobs: int) -> Iterator[Example]:

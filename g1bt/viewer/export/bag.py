@@ -2,13 +2,13 @@
 
 import json
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from datetime import datetime
 from typing import Any, BinaryIO
 
-from g1bt.runtime.records.feed import Entry
-from g1bt.runtime.records.record import Record
-from g1bt.syntax.signal_names import SIGNALS
+from g1bt.records.reader import Record
+from g1bt.records.schema import Entry
+from g1bt.robot.sensors import SIGNALS
 from g1bt.syntax.wording import printable
 from g1bt.viewer.lines import event_lines, summary
 from g1bt.viewer.ticks import Ticks
@@ -41,7 +41,7 @@ def write_mcap(record: Record, file: BinaryIO) -> None:
     writer.finish()  # type: ignore[no-untyped-call]
 
 
-def _schemas(signals: list[str]) -> dict[str, tuple[str, dict[str, Any]]]:
+def _schemas(signals: Sequence[str]) -> dict[str, tuple[str, dict[str, Any]]]:
     vector = dict.fromkeys("xyz", "number")
     pose = _object(position=_object(**vector), orientation=_object(**vector, w="number"))
     flags = {name for name, signal in SIGNALS.items() if signal.kind == "flag"}
@@ -79,7 +79,11 @@ def _messages(record: Record) -> Iterator[tuple[float, str, Entry]]:
             yield now, "/pose", {"frame_id": "map", "pose": _pose(*sample[:3])}
         yield now, "/signals", {name: value for name, value in zip(fields, sample, strict=True) if value is not None}
         for kind, id, text in entry.get("events", ()):
-            yield now, "/events", {"kind": kind, "node": id, "label": nodes.get(id, {}).get("label", ""), "text": text}
+            yield (
+                now,
+                "/events",
+                {"kind": kind, "node": id, "label": nodes[id]["label"] if id in nodes else "", "text": text},
+            )
         for line in event_lines(entry, nodes):
             yield now, "/log", _log(_LEVELS.get(line.kind, _INFO), line.text, line.kind, nodes.get(line.node, {}))
         for sent in entry.get("out", ()):

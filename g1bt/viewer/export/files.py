@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import BinaryIO
 
 from g1bt.common.errors import BadInput
-from g1bt.runtime.records.record import Record
+from g1bt.records.reader import Record
 from g1bt.syntax.text import replacing
 from g1bt.viewer.export.bag import write_mcap
 from g1bt.viewer.export.table import write_csv

@@ -4,7 +4,7 @@ import codecs
 import csv
 from typing import Any, BinaryIO
 
-from g1bt.runtime.records.record import Record
+from g1bt.records.reader import Record
 from g1bt.syntax.wording import printable
 from g1bt.viewer.lines import event_lines
 from g1bt.viewer.ticks import Ticks

@@ -3,8 +3,8 @@
 from collections.abc import Iterable, Sequence
 from xml.sax.saxutils import escape
 
-from g1bt.runtime.records.feed import Entry
-from g1bt.steps.context import NODE_CHANGES
+from g1bt.records.schema import Entry
+from g1bt.steps.context.events import NODE_CHANGES
 from g1bt.syntax.wording import clock, printable
 
 _LABELS, _AXIS, _ROW = 230, 560, 20

@@ -8,7 +8,7 @@ from rich.console import Group, RenderableType
 from rich.text import Text
 
 from g1bt.common.geometry import fixed, heading
-from g1bt.runtime.records.feed import Entry
+from g1bt.records.schema import Entry
 from g1bt.syntax.wording import clock, printable
 from g1bt.viewer.outline import Outline
 

@@ -4,9 +4,9 @@ import textwrap
 from collections.abc import Callable, Iterator
 
 from g1bt.common.errors import BadInput
+from g1bt.records.schema import Entry
 from g1bt.robot.link import Command
 from g1bt.runtime.debugging import nodes_at
-from g1bt.runtime.records.feed import Entry
 from g1bt.runtime.session import Session
 
 
@@ -32,9 +32,8 @@ def obey(line: str, session: Session, remark: Callable[[str], None]) -> bool:
         except BadInput as error:
             remark(str(error))
         else:
-            remark(
-                f"break {'cleared' if set(ids.split()) <= session.engine.context.debugger.breaks else 'set'} at {rest}"
-            )
+            was_set = set(ids.split()) <= session.engine.context.debugger.breakpoints
+            remark(f"break {'cleared' if was_set else 'set'} at {rest}")
             session.command(Command("break", ids))
     else:
         remark("type n to step, c to continue, or b LINE for a break")

@@ -12,6 +12,7 @@ from typing import Any
 
 from g1bt.robot.link import Command
 from g1bt.runtime.session import Session
+from g1bt.steps.context.holds import HoldKind
 
 _ESCAPE_SEQUENCE = re.compile("\x1b(?:[\\[O][0-9;]*.)?")
 
@@ -86,14 +87,14 @@ class Keys:
     def poll(self) -> None:
         session = self._session
         for key in self._terminal.read():
-            if session.engine.context.debugger.before:
+            if session.engine.context.debugger.stopped_before:
                 self._at_a_break(key)
                 continue
-            if session.engine.context.question is None:
+            if session.engine.context.prompts.question is None:
                 self.typed = ""
             if key == " " and not self.typed:
-                session.command(Command("resume" if session.engine.operator.paused_on_screen else "pause"))
-            elif session.engine.context.question is None:
+                session.command(Command("resume" if session.engine.context.holds.has(HoldKind.OPERATOR) else "pause"))
+            elif session.engine.context.prompts.question is None:
                 continue
             elif key in "\r\n":
                 session.command(Command("answer", self.typed))

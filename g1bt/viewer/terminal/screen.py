@@ -12,8 +12,8 @@ from collections.abc import Sequence
 from typing import TextIO
 
 from g1bt.engine.engine import Input
+from g1bt.records.schema import Entry
 from g1bt.robot.link import Command
-from g1bt.runtime.records.feed import Entry
 from g1bt.runtime.result import Result, as_json
 from g1bt.runtime.session import Session
 from g1bt.steps.builtin.asking import Ask
@@ -83,8 +83,8 @@ class Terminal:
 
     def _decline_if_nobody_is_left(self) -> None:
         """An `ask` has its timeout, but --step would wait for ever."""
-        session, question = self._session, self._session.engine.context.question
-        if self._sole_input and self._input_ended and question and question.walk and not session.answers:
+        session = self._session
+        if self._sole_input and self._input_ended and session.engine.context.approval.is_open and not session.answers:
             session.command(Command("answer", "no"))
 
     def _queue_answer(self, line: str) -> None:
@@ -95,7 +95,7 @@ class Terminal:
     def _feed_the_debugger(self) -> None:
         """Piped lines are orders at a break, and answers elsewhere. With nobody left to give any, the run goes on."""
         session = self._session
-        if self._keys or not session.engine.context.debugger.before or not self._stopped_before:
+        if self._keys or not session.engine.context.debugger.stopped_before or not self._stopped_before:
             return
         if session.answers:
             line = session.answers.popleft()

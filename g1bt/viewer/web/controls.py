@@ -11,9 +11,9 @@ from g1bt.common.geometry import Place
 from g1bt.common.sound import as_wav
 from g1bt.g1.sim.faults.events import Event
 from g1bt.g1.sim.link import SimLink
+from g1bt.records.schema import Entry
 from g1bt.robot.link import Command
 from g1bt.runtime.debugging import nodes_at
-from g1bt.runtime.records.feed import Entry
 from g1bt.runtime.session import Session
 from g1bt.viewer.pace import Pace
 from g1bt.viewer.web.page_data import question_put
@@ -29,7 +29,7 @@ class Controls:
 
     def order(self, fields: Mapping[str, Any]) -> None:
         """From any thread. Raises ValueError for an order that means nothing here."""
-        action, link = fields.get("action"), self._session.link
+        action, link = fields.get("action"), self._session.backend.link
         if action in ("pause", "resume", "stop", "skip", "step", "continue"):
             self._session.command(Command(action))
         elif action == "break":
@@ -51,7 +51,7 @@ class Controls:
 
     def sound(self, clip: str) -> bytes | None:
         """None too for the silence that stands in for a voice which the lab lacks."""
-        samples = self._session.errands.clips.get(clip)
+        samples = self._session.jobs.clips.get(clip)
         return as_wav(samples) if samples and samples.strip(b"\0") else None
 
     def _nodes_at(self, where: str) -> str:
@@ -69,7 +69,7 @@ class Controls:
 
     def _answer(self, text: str, asked_at: object) -> None:
         # A late or second click must not answer the next question, which under --step lets the robot walk.
-        if asked_at == self._asked_at and self._session.engine.context.question:
+        if asked_at == self._asked_at and self._session.engine.context.prompts.question:
             self._session.command(Command("answer", text))
 
 

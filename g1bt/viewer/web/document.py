@@ -6,9 +6,9 @@ import json
 from collections.abc import Iterable
 from importlib.resources import files
 
-from g1bt.runtime.records.feed import Entry
-from g1bt.runtime.records.record import Record
-from g1bt.runtime.records.recorder import beside
+from g1bt.records.files import beside
+from g1bt.records.reader import Record
+from g1bt.records.schema import Entry
 from g1bt.viewer.ticks import Ticks
 from g1bt.viewer.web.page_data import PageData
 

@@ -9,7 +9,7 @@ from fastapi import Request
 from fastapi.responses import Response
 
 from g1bt.engine.engine import Input
-from g1bt.runtime.records.feed import Entry
+from g1bt.records.schema import Entry
 from g1bt.runtime.result import Result, as_json
 from g1bt.runtime.session import Session
 from g1bt.viewer.pace import Pace
@@ -41,7 +41,7 @@ class LivePage:
 
     def open(self, session: Session, header: Entry) -> None:
         self._controls = Controls(session, self._pace)
-        self.news.page_data = PageData(header, lambda: session.errands.photo_folder)
+        self.news.page_data = PageData(header, lambda: session.jobs.photos.folder)
         self._thread.start()
 
     def __call__(self, entry: Entry, inputs: Sequence[Input]) -> None:

@@ -11,7 +11,7 @@ from typing import Any
 from fastapi import Request
 from fastapi.responses import PlainTextResponse, Response
 
-from g1bt.runtime.records.feed import Entry
+from g1bt.records.schema import Entry
 from g1bt.viewer.web.page_data import PageData
 from g1bt.viewer.web.server import Json
 

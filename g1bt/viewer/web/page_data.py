@@ -17,7 +17,7 @@ from itertools import islice
 from pathlib import Path
 from typing import Any
 
-from g1bt.runtime.records.feed import SIMULATOR, Entry
+from g1bt.records.schema import SIMULATOR, Entry
 from g1bt.viewer.lines import Line, event_lines, summary
 from g1bt.viewer.outline import Outline
 from g1bt.viewer.web.photos import as_uri, photo_file, photos_in

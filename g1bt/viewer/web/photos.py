@@ -4,7 +4,7 @@ import base64
 import io
 from pathlib import Path, PureWindowsPath
 
-from g1bt.runtime.records.feed import Entry
+from g1bt.records.schema import Entry
 
 _LONGEST_SIDE = 960
 

@@ -4,13 +4,13 @@ import json
 from collections.abc import Iterator
 from typing import Any
 
-from g1bt.g1.protocol.audio import PLAY, STOP_PLAYING, STOP_TAUGHT
+from g1bt.g1.protocol.arm import PRESETS, STOP_TAUGHT
+from g1bt.g1.protocol.audio import PLAY, STOP_PLAYING
 from g1bt.g1.protocol.services import ARM, VOICE
-from g1bt.runtime.records.feed import Entry
-from g1bt.steps.builtin.gestures import GESTURES
+from g1bt.records.schema import Entry
 from g1bt.steps.utterance import speaking_time
 
-_GESTURE_NAMES = {action: name.replace("_", " ") for name, action in GESTURES.items()}
+_GESTURE_NAMES = {preset.id: name.replace("_", " ") for name, preset in PRESETS.items()}
 # Radians of the most bent joint. A hand that has closed on something large is not bent much further.
 _CLOSED = 0.3
 

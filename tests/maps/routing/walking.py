@@ -14,7 +14,7 @@ def walk_in_simulator(folder, site_text, start, goals, short):
         "steps": [{"init_pose": start}, *({"goto": goal} for goal in goals)],
     }
     text = "".join(f"{key}: {json.dumps(value)}\n" for key, value in mission.items())
-    run = drive(folder, text, site=site_text, each_tick=lambda session: held.append(session.link.robot.at_wall))
+    run = drive(folder, text, site=site_text, each_tick=lambda session: held.append(session.backend.robot.at_wall))
     return run, any(held)
 
 

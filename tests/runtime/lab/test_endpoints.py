@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 import g1bt
-from g1bt.runtime.records.record import Record
+from g1bt.records.reader import Record
 from tests.driving import SITE, write
 from tests.runtime.lab.conftest import SECRET
 

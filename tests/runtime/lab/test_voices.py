@@ -7,8 +7,9 @@ from pathlib import Path
 import pytest
 
 import g1bt
+from g1bt.runtime.backends import simulate
 from g1bt.runtime.lab.settings import load_lab
-from g1bt.runtime.launch import Launch, launch, simulate
+from g1bt.runtime.launch import Launch, launch
 from tests.driving import SITE, write
 from tests.sounds import pitch_of, tone
 

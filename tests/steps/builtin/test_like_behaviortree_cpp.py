@@ -10,6 +10,7 @@ import pytest
 
 import g1bt
 from g1bt.engine.engine import Engine
+from g1bt.runtime.backends import new_robot
 from tests.driving import write
 
 TREES, TICKS = 1000, 12
@@ -94,7 +95,7 @@ def their_trace(cpp, tree, seed):
 def our_trace(root, context, seed):
     script = sys.modules["g1bt_behaviours_scripted"].ScriptedAction.script = Script(seed)
     for _ in range(TICKS):
-        context.budget = 1000
+        context.ticks.current.starts_left = 1000
         root.tick_once()
         script.note("root", root.status.name)
     root.stop(g1bt.Status.INVALID)
@@ -109,9 +110,11 @@ def test_starts_halts_and_results_come_in_the_same_order(tmp_path):
 
     trees = [random_tree(random.Random(seed), itertools.count(), 4) for seed in range(TREES)]
     write(tmp_path, LEAF, "behaviours/scripted.py")
-    engine = Engine(g1bt.load(write(tmp_path, json.dumps({"steps": trees})), behaviours=tmp_path / "behaviours"))
+    engine = Engine(
+        g1bt.load(write(tmp_path, json.dumps({"steps": trees})), behaviours=tmp_path / "behaviours"), new_robot()
+    )
     halts = 0
-    for seed, (tree, root) in enumerate(zip(trees, engine.program.steps.children, strict=True)):
+    for seed, (tree, root) in enumerate(zip(trees, engine.scheduler.steps.children, strict=True)):
         ours = our_trace(root, engine.context, seed)
         assert ours == their_trace(behaviortreepy, tree, seed), tree
         halts += sum(what == "halt" for _, what in ours[:-1])

@@ -98,7 +98,9 @@ def test_touch_is_a_signal_and_a_missing_hand_is_told(drive):
 
 def test_services_and_topics_are_opened_only_where_they_are_used(tmp_path):
     assert g1bt.load(write(tmp_path, SITE + "steps: [init_pose: home]")).needs == RequiredInterfaces()
-    assert g1bt.load(write(tmp_path, "steps: [say: hi, hand: open]")).needs == RequiredInterfaces({"voice"}, hands=True)
+    assert g1bt.load(write(tmp_path, "steps: [say: hi, hand: open]")).needs == RequiredInterfaces(
+        speaker=True, hands=True
+    )
 
 
 @pytest.mark.parametrize(

@@ -52,7 +52,7 @@ def test_check_finds_a_file_that_cannot_be_played(tmp_path, content, words):
 )
 def test_sound_stops_on_every_way_out(drive, tmp_path, rest, command):
     tone(tmp_path / "a.wav", 30, 16_000, 1)
-    run = drive(rest, each_tick=lambda session: command and session.link.robot.time > 2 and session.command(command))
+    run = drive(rest, each_tick=lambda session: command and session.backend.robot.time > 2 and session.command(command))
     assert run.sent(1003)
     assert run.robot.time < 10
     assert not run.robot.sounding

@@ -10,7 +10,7 @@ RECORD_RENAME_DELETE = (7109, 7110, 7111, 7112)
 @pytest.mark.parametrize("quirks", ["{}", "{taught_reply_waits: true}", "{flat_gesture_list: true}"])
 def test_the_robot_walks_on_only_with_its_arms_down(drive, quirks):
     def watch(session):
-        assert not (session.link.robot.arms_raised and session.link.robot.moving)
+        assert not (session.backend.robot.arms_raised and session.backend.robot.moving)
 
     steps = "steps: [init_pose: home, gesture: {taught: bow}, goto: door]"
     run = drive(f"{steps}\nsimulation: {{quirks: {quirks}}}", each_tick=watch)
@@ -29,7 +29,7 @@ def test_an_unknown_name_is_refused_before_the_robot_moves(drive):
 @pytest.mark.parametrize("command", [Command("stop"), Command("signal", "15"), Command("alarm", "a test")])
 def test_it_is_stopped_on_every_way_out(drive, command):
     def interfere(session):
-        if session.link.robot.taught:
+        if session.backend.robot.taught:
             session.command(command)
 
     run = drive("steps: [gesture: {taught: dance}]", each_tick=interfere)

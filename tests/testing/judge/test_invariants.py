@@ -6,7 +6,7 @@ from g1bt.engine.engine import Engine
 from g1bt.g1.control.goal_client import G1GoalClient
 from g1bt.navigation.navigator import Navigator
 from g1bt.robot.sensing.localisation import Localisation
-from g1bt.steps.builtin.slam import SlamCall
+from g1bt.steps.builtin.slam import LocaliserAction
 from tests.testing.days import verdict_on
 
 MISSION = """\
@@ -39,7 +39,7 @@ def test_a_part_that_is_taken_out_is_missed(tmp_path, monkeypatch, owner, method
 def test_a_call_that_waits_for_ever_is_a_hang_and_a_wait_is_not(tmp_path, monkeypatch):
     waiting = verdict_on(tmp_path, "steps: [{wait_until: button.A}]", "time_limit: 320s")
     assert (waiting.broken, waiting.out_of_time) == ({}, True)
-    monkeypatch.setattr(SlamCall, "update", lambda action: action.status.RUNNING)
+    monkeypatch.setattr(LocaliserAction, "update", lambda action: action.status.RUNNING)
     assert "hang" in verdict_on(tmp_path, MISSION, "time_limit: 400s").broken
 
 

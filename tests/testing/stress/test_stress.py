@@ -4,19 +4,15 @@ import pytest
 import yaml
 
 from g1bt.common.geometry import Place
-from g1bt.g1.control.goal_client import G1GoalClient
-from g1bt.g1.control.goal_states import Held
-from g1bt.g1.control.stop_sequence import Confirmed, StopSequence
 from g1bt.g1.sim.faults.events import EFFECTS
 from g1bt.g1.sim.faults.quirks import Quirks
 from g1bt.g1.sim.setup import Simulation
-from g1bt.navigation import navigator, request
-from g1bt.navigation.states import Arriving
 from g1bt.testing.stress import faults
 from g1bt.testing.stress.endings import BROKEN
 from g1bt.testing.stress.sweep import Sweep
 from g1bt.testing.workers import usable_cores
 from tests.driving import ROOT, write
+from tests.sweeps.mutants import apply_mutant
 
 SITE = "map: /home/unitree/lab.pcd\nplaces: {home: [0, 0, 0], door: [3, 0], far: [11, 0]}\n"
 ERRAND = SITE + "steps: [{init_pose: home}, {goto: door}]\n"
@@ -110,40 +106,18 @@ def test_a_mission_that_loops_for_ever_is_stopped_and_is_no_hang(g1bt_command, t
     assert not list((tmp_path / "runs/stress").iterdir())
 
 
-def without_the_arrival_check(patch):
-    def believe_any_report(self, wish, state):
-        if self._robot.arrivals != self._arrivals_seen:
-            self.state = Arriving(state.corners, state.leg, self._robot.now, self._robot.pose)
-            self._finish_leg(wish, self.state)
-
-    patch.setattr(navigator.Navigator, "_watch_arrival", believe_any_report)
-
-
-def without_the_limit(patch):
-    patch.setattr(request, "MAX_SEGMENT_LENGTH", 1000)
-    patch.setattr(navigator, "_FARTHEST_GOAL", 1000)
-
-
-def without_the_final_stop(patch):
-    def say_so(drive):
-        drive.state, drive.unfinished = Held(StopSequence(drive._calls, drive._robot, False)), False
-        drive.brake.state = Confirmed("paused and at rest", drive.brake.state)
-
-    patch.setattr(G1GoalClient, "stop_for_good", say_so)
-
-
 @pytest.mark.parametrize(
-    ("mutate", "places", "runs", "invariant"),
+    ("mutant", "places", "runs", "invariant"),
     [
-        (without_the_arrival_check, "[door, home]", 30, "a success without the robot there"),
-        (without_the_limit, "[far]", 2, "a goal beyond 10 m"),
-        (without_the_final_stop, "[door]", 16, "an end that leaves a live goal without saying so"),
+        ("any arrival is believed", "[door, home]", 30, "a success without the robot there"),
+        ("segments have no limit", "[far]", 2, "a goal beyond 10 m"),
+        ("the last stop is only claimed", "[door]", 16, "an end that leaves a live goal without saying so"),
     ],
 )
-def test_the_sweep_finds_and_shrinks_a_fault_of_ours(g1bt_command, tmp_path, mutate, places, runs, invariant):
+def test_the_sweep_finds_and_shrinks_a_fault_of_ours(g1bt_command, tmp_path, mutant, places, runs, invariant):
     write(tmp_path, f"{SITE}steps: [{{init_pose: home}}, {{patrol: {places}}}]")
     with pytest.MonkeyPatch.context() as patch:
-        mutate(patch)  # the workers are forked, so they have it too
+        apply_mutant(mutant, patch)  # the workers are forked, so they have it too
         done = g1bt_command("stress", "mission", "--runs", runs)
         assert done.code == 1
         assert f"BROKEN     {invariant}" in done.out

@@ -140,7 +140,7 @@ def test_even_the_first_sound_slows_a_fast_run_until_nobody_listens(watch, page,
     page.get_by_role("button", name="go", exact=True).click()
     if not mute:
         assert until(lambda: page.evaluate("sounded")) == ["60 s"]
-        assert run.session.link.speed == 1
+        assert run.session.backend.link.speed == 1
         page.get_by_role("button", name="Sound").click()
     until(lambda: not run.pace.listened_to)
     expect(page.locator("#headline")).to_have_text("Success")

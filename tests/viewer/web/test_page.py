@@ -66,7 +66,7 @@ def test_the_simulator_takes_an_obstacle_a_charge_and_a_pace(watch, page):
     expect(page.locator("#obstacles > g")).to_have_count(1)
 
     page.get_by_role("button", name="10×").click()
-    until(lambda: run.session.link.speed == 10)
+    until(lambda: run.session.backend.link.speed == 10)
     expect(page.locator("#paces [aria-pressed=true]")).to_have_text("10×")
     until(lambda: page.text_content("#headline") == "Blocked")
     assert 4 < run.robot.pose.x < 6
@@ -91,7 +91,7 @@ def test_questions_are_answered_on_a_phone_with_stop_in_reach(watch, page):
     page.set_viewport_size({"width": 390, "height": 700})
     page.goto(run.server.address)
     expect(page.locator("#asked")).to_have_text("Which way")
-    assert run.session.link.speed == 1, "a person needs real seconds"
+    assert run.session.backend.link.speed == 1, "a person needs real seconds"
     assert page.evaluate("document.documentElement.scrollWidth") == 390
     for end in (9999, 0):
         page.evaluate("end => scrollTo(0, end)", end)
@@ -102,7 +102,7 @@ def test_questions_are_answered_on_a_phone_with_stop_in_reach(watch, page):
     page.keyboard.press("Enter")
     expect(page.locator("#headline")).to_have_text("Success")
     assert run.ended().log == ["Åsa goes right"]
-    assert run.session.link.speed is None
+    assert run.session.backend.link.speed is None
 
 
 def test_without_the_token_there_is_no_page(watch, page):

@@ -4,7 +4,7 @@ import json
 import random
 from itertools import pairwise
 
-from g1bt.runtime.records.snapshot import SAMPLED
+from g1bt.runtime.scene import SAMPLED
 from g1bt.viewer.web.page_data import PageData
 
 STEPS = [f"steps.{index}" for index in range(20)]

@@ -77,13 +77,13 @@ def test_an_order_that_means_nothing_is_refused_and_the_run_goes_on(watch, capsy
         assert ask(run.server, "POST", "/order", body)[0] == 400
     assert ask(run.server, "GET", "/news", frame="-1")[0] == 400
     assert run.session.engine.outcome is None
-    assert (run.robot.obstacles, run.session.link.speed) == ([], 10)
+    assert (run.robot.obstacles, run.session.backend.link.speed) == ([], 10)
     assert capsys.readouterr().err == ""
 
 
 def test_a_real_robot_takes_the_operators_orders_and_none_of_the_simulators():
     commands = []
-    controls = Controls(SimpleNamespace(link=object(), command=commands.append), Pace(None))
+    controls = Controls(SimpleNamespace(backend=SimpleNamespace(link=object()), command=commands.append), Pace(None))
     controls.order(STOP)
     assert commands == [Command("stop")]
     for action in ("obstacle", "battery", "pace"):

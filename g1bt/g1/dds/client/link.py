@@ -7,7 +7,7 @@ from g1bt.g1.dds import clock
 from g1bt.g1.dds.client.rpc import Services
 from g1bt.g1.dds.client.telemetry import Telemetry
 from g1bt.g1.dds.wire import cdr, samples, topics
-from g1bt.g1.protocol.services import SLAM, SPORT
+from g1bt.g1.protocol.services import SLAM, SPORT, services_for
 from g1bt.robot.link import POLL_PERIOD, HandCommand, Message, Outgoing, RequiredInterfaces
 from g1bt.robot.readings import Side
 
@@ -31,7 +31,7 @@ class DdsLink:
 
     def listen(self, needs: RequiredInterfaces) -> None:
         self._telemetry = Telemetry(self.bus, needs)
-        for name in sorted(needs.services):
+        for name in sorted(services_for(needs)):
             self.services.open(name)
         if needs.hands:
             for side in topics.SIDES:

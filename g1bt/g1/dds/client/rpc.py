@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 from g1bt.g1.dds import clock
 from g1bt.g1.dds.wire import cdr, topics
-from g1bt.g1.protocol import slam
+from g1bt.g1.protocol import slam, sport
 from g1bt.g1.protocol.services import SLAM, SPORT
 from g1bt.robot.link import POLL_PERIOD, Message, Reply, Request
 from g1bt.robot.readings import Ignored
@@ -22,7 +22,7 @@ LONGEST_HOLD = 2.0
 
 _WALKS = {(SLAM, slam.GOTO), (SLAM, slam.RESUME)}
 _STOPS = {(SLAM, slam.PAUSE), (SLAM, slam.CLOSE_SLAM)}
-_VELOCITY = (SPORT, slam.SET_VELOCITY)
+_VELOCITY = (SPORT, sport.SET_VELOCITY)
 _EAGER_FOR = 10.0  # after that, a service that has never answered is asked once a second
 _REMEMBERED = 1024
 _SILENT_BUT_THERE = 1.0

@@ -9,7 +9,7 @@ from g1bt.g1.dds.client.profile import Rate
 from g1bt.g1.dds.wire import cdr, samples, topics
 from g1bt.g1.dds.wire.topics import Stream, Topic
 from g1bt.g1.protocol.messages import AudioText, SlamText
-from g1bt.g1.protocol.services import VOICE
+from g1bt.g1.protocol.services import VOICE, services_for
 from g1bt.robot.link import Message, RequiredInterfaces
 from g1bt.robot.readings import Ignored
 
@@ -85,7 +85,7 @@ class Telemetry:
             Feed(bus.reader(topic, depth=64, wakes=True), topic, partial(_slam_text, topic == topics.SLAM_KEY_INFO))
             for topic in (topics.SLAM_INFO, topics.SLAM_KEY_INFO)
         ]
-        if VOICE in needs.services:
+        if VOICE in services_for(needs):
             self._events.append(Feed(bus.reader(topics.AUDIO, depth=16), topics.AUDIO, _audio_text))
         self._states = [
             stream(topics.ODOMETRY, samples.unpack_odometry, bus.profile.odometry),

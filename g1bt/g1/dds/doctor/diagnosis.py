@@ -16,11 +16,12 @@ from g1bt.g1.dds.doctor.fixing import NEEDED
 from g1bt.g1.dds.doctor.probe import SPORT_NAMES, Probe
 from g1bt.g1.dds.wire import topics
 from g1bt.g1.dds.wire.topics import Stream, Topic
+from g1bt.g1.protocol.answers import describe_error
 from g1bt.g1.protocol.gaits import NOT_WALKING, WALKING
 from g1bt.g1.protocol.motors import JOINTS, faults_in
 from g1bt.g1.protocol.services import ARM, CAMERA, SLAM, VOICE
+from g1bt.g1.protocol.slam import warns_of_obstacle
 from g1bt.robot.readings import ControlReport, Health, LoadedMap, Notice, PoseReport
-from g1bt.robot.rpc import Answer
 
 # A `note` needs no action, a `warning` limits what works, and after a `fault` no mission will.
 Level = Literal["ok", "note", "warning", "fault"]
@@ -154,8 +155,8 @@ def _activity(seen: Probe) -> Iterator[Finding]:
     for report in dict.fromkeys(seen.reports):
         if isinstance(report, LoadedMap) and report.address:
             yield Finding("ok", "map", report.address)
-        elif isinstance(report, Notice) and report.code and not report.obstacle:
-            yield Finding("warning", "SLAM", f"it reports {Answer(report.code, report.info, None)}")
+        elif isinstance(report, Notice) and report.code and not warns_of_obstacle(report):
+            yield Finding("warning", "SLAM", f"it reports {describe_error(report.code, report.info)}")
     if not controls and seen.topics[topics.SLAM_INFO].rate:
         yield Finding("note", "ctrl_info", "never comes; walks work without it")
     if seen.words & {"claim", "beat", "halting"}:

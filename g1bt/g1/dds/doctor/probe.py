@@ -13,10 +13,11 @@ from g1bt.g1.dds.connect import DISCOVERY_TIMEOUT
 from g1bt.g1.dds.watchdog.heartbeat import Channel
 from g1bt.g1.dds.wire import cdr, samples, topics
 from g1bt.g1.dds.wire.topics import Topic
-from g1bt.g1.protocol.gaits import GET_GAIT, gait_in
+from g1bt.g1.protocol.gaits import gait_in
 from g1bt.g1.protocol.messages import SlamText
 from g1bt.g1.protocol.services import ARM, CAMERA, ROBOT_STATE, SLAM, SPORT, VOICE
 from g1bt.g1.protocol.slam import Report, decode
+from g1bt.g1.protocol.sport import GET_GAIT
 from g1bt.robot.link import Reply, Request
 from g1bt.robot.readings import Ignored, LowState
 

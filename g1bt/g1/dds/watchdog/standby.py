@@ -2,13 +2,14 @@
 
 from collections.abc import Callable, Sequence
 
-from g1bt.g1.control.stop_sequence import stop_robot
+from g1bt.g1.control.belief import Belief
 from g1bt.g1.dds import clock
 from g1bt.g1.dds.client.binding import open_bus
 from g1bt.g1.dds.client.link import DdsLink
 from g1bt.g1.dds.client.profile import Profile
 from g1bt.g1.dds.client.rpc import new_token
 from g1bt.g1.dds.watchdog.heartbeat import LATE, Channel
+from g1bt.g1.stopping import stop_robot
 from g1bt.robot.link import Message, Request, RequiredInterfaces
 from g1bt.syntax.wording import listing
 
@@ -82,7 +83,7 @@ class Watchdog(DdsLink):
         only_mapping = [self._mapping.pop(runner) for runner in runners]
         deadline = clock.now() + GIVE_UP_AFTER
         while True:
-            report = stop_robot(self, goal_live=False if all(only_mapping) else None, also=also)
+            report = stop_robot(self, goal_live=Belief.NO if all(only_mapping) else Belief.UNKNOWN, also=also)
             # Only now: a terminal at the other end of a lost link may block.
             outcome = "The robot has stopped" if report.confirmed else "THE STOP IS NOT CONFIRMED"
             self._tell(f"Lost the heartbeat of run {listing(map(str, runners))}. {outcome}: {report.detail}.")

@@ -10,7 +10,7 @@ from g1bt.g1.protocol.messages import SlamText
 from g1bt.g1.sim.faults.events import EFFECTS, Event
 from g1bt.robot.link import Command
 from g1bt.robot.readings import BUTTONS, Battery, Ignored, LowState, Odometry
-from g1bt.syntax.signal_names import SIGNALS
+from g1bt.robot.sensors import SIGNALS
 from tests.g1.sim.bench import Bench
 
 SAMPLES = {

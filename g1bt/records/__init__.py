@@ -1,0 +1,1 @@
+"""Records of runs: their format, and writing, reading, replaying and resuming them."""

@@ -1,0 +1,73 @@
+"""Writes a run's record."""
+
+import json
+from collections.abc import Callable, Sequence
+from pathlib import Path
+
+from pydantic_core import PydanticSerializationError, to_json
+
+from g1bt.engine.engine import Engine, Input
+from g1bt.records.codec import InputCodec
+from g1bt.records.files import GZIP_SUFFIX, SUFFIX, create_beside_others, record_name
+from g1bt.records.journal import Journal
+from g1bt.records.schema import EndLine, Header, TickLine
+
+_CHECKPOINT_PERIOD_S = 1.0
+
+
+class Recorder:
+    """Creates the record in the folder, and writes its header. Raises OSError where it cannot be created.
+
+    Args:
+        warn: is told once if the record is cut short.
+    """
+
+    def __init__(
+        self, folder: Path, engine: Engine, header: Header, warn: Callable[[str], None], *, compress: bool = False
+    ) -> None:
+        self._engine = engine
+        self._warn = warn
+        name = header["console"]["id"] if "console" in header else record_name(engine.mission.path.stem)
+        self.path, file = create_beside_others(folder, name, GZIP_SUFFIX if compress else SUFFIX)
+        self._journal = Journal(file, compress=compress)
+        self._codec = InputCodec()
+        self._checkpoint_at = 0.0
+        self._has_warned = False
+        self._journal.add(_encode(header))
+
+    def __call__(self, line: TickLine, inputs: Sequence[Input]) -> None:
+        """Writes one tick, with what only a record needs: the inputs, and now and then a checkpoint."""
+        stored = line.copy()  # the viewers have the line too
+        if inputs:
+            stored["in"] = self._codec.encode(inputs)
+        checkpoint_is_due = "events" in line or line["t"] - self._checkpoint_at >= _CHECKPOINT_PERIOD_S
+        if checkpoint_is_due and (checkpoint := self._engine.checkpoint()):
+            stored["checkpoint"] = checkpoint
+            self._checkpoint_at = line["t"]
+        self._journal.add(_encode(stored))
+        if self._journal.error:
+            self._warn_once()
+
+    def close(self, last: EndLine | None) -> None:
+        """Writes the last line, if the run has come to one, and waits for the disk."""
+        if last is not None:
+            self._journal.add(_encode(last))
+        self._journal.close()
+        if self._journal.error:
+            self._warn_once()
+
+    def _warn_once(self) -> None:
+        if not self._has_warned:
+            self._has_warned = True
+            self._warn(f"the record {self.path} is cut short: {self._journal.error}")
+
+
+def _encode(line: Header | TickLine | EndLine) -> bytes:
+    try:
+        return to_json(line, fallback=_as_null)  # several times faster than the json module
+    except PydanticSerializationError:  # half a surrogate pair, which the robot's JSON can spell
+        return json.dumps(line, default=_as_null, skipkeys=True).encode()
+
+
+def _as_null(_: object) -> None:
+    """Stands in for what a custom step saves that does not fit in JSON."""

@@ -1,1 +1,0 @@
-"""Records: writing, reading, replaying and resuming them."""
