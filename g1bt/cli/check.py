@@ -11,7 +11,7 @@ from g1bt.mission.checks.itinerary import Estimate, Itinerary
 from g1bt.mission.load import load_mission
 from g1bt.mission.model import Mission
 from g1bt.steps.registry import Behaviours
-from g1bt.syntax.problems import MissionError, Position, Problem, Problems, Source, tally
+from g1bt.syntax.problems import MissionError, Position, Problem, Problems, Source, severity_summary
 from g1bt.syntax.wording import printable
 
 
@@ -39,7 +39,11 @@ def main(args: argparse.Namespace) -> int:
             verdict = _verdict(mission, estimate) if mission and estimate else ""
             if mission is None and all(problem.severity == "warning" for problem in found):
                 verdict = "ok, as the lab's settings" if Path(name).name == "lab.yaml" else "ok, as a scenario"
-            print(*new.values(), printable(f"{name}: {'; '.join(filter(None, (tally(found), verdict)))}"), sep="\n")
+            print(
+                *new.values(),
+                printable(f"{name}: {'; '.join(filter(None, (severity_summary(found), verdict)))}"),
+                sep="\n",
+            )
     failed = any(args.strict or problem.severity == "error" for problem in problems.values())
     if args.json:
         listed = [problem.as_json() for problem in problems.values()]

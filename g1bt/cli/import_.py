@@ -6,7 +6,8 @@ from pathlib import Path
 
 from g1bt.common.errors import BadInput
 from g1bt.maps.imports.files import import_files
-from g1bt.syntax.text import print_utf8, write_atomically
+from g1bt.syntax.streams import print_utf8
+from g1bt.syntax.text import write_atomically
 from g1bt.syntax.wording import plural, printable
 
 _MOST_NOTES = 20

@@ -17,7 +17,7 @@ from collections.abc import Sequence
 from types import ModuleType
 
 from g1bt.common.errors import BadInput, G1btError
-from g1bt.syntax.text import discard
+from g1bt.syntax.streams import redirect_to_null
 from g1bt.syntax.wording import printable
 
 COMMANDS = {
@@ -76,8 +76,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         return 128 + signal.SIGINT
     except BrokenPipeError:
-        discard(sys.stdout)
-        discard(sys.stderr)
+        redirect_to_null(sys.stdout)
+        redirect_to_null(sys.stderr)
         return 128 + 13
     except OSError as error:
         print(printable(f"{error.filename or 'g1bt'}: {error.strerror or error}"), file=sys.stderr)

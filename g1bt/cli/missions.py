@@ -6,7 +6,8 @@ from pathlib import Path
 from g1bt.common.errors import BadInput
 from g1bt.mission.load import load_mission
 from g1bt.mission.model import Mission
-from g1bt.syntax.wording import closest, listing, quote
+from g1bt.syntax.spelling import closest
+from g1bt.syntax.wording import listing, quote
 
 _FOLDER = Path("missions")
 

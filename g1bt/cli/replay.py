@@ -9,7 +9,7 @@ from g1bt.mission.load import load_mission
 from g1bt.records.reader import Record
 from g1bt.records.replay import recorded_mission, replay
 from g1bt.runtime.backends import new_robot
-from g1bt.syntax.wording import clock, plural, printable
+from g1bt.syntax.wording import format_clock, plural, printable
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -33,7 +33,7 @@ def main(args: argparse.Namespace) -> int:
         counts = f"{plural(verdict.ticks, 'tick')}, with {plural(verdict.requests, 'request')}"
         print(f"Identical: the same decisions in {counts}.{ending}")
         return 0
-    lines = [f"First difference at {clock(difference.time)}, in {difference.where}:"]
+    lines = [f"First difference at {format_clock(difference.time)}, in {difference.where}:"]
     for side, deeds in (("recorded", difference.recorded), ("replayed", difference.replayed)):
         lines += [f"  {side}: {deed}" for deed in deeds or ["nothing yet"]]
     print("\n".join(map(printable, lines)))

@@ -22,7 +22,7 @@ from g1bt.runtime.debugging import nodes_at
 from g1bt.runtime.lab.settings import load_lab
 from g1bt.runtime.launch import Launch, fresh_seed, launch, require_steps
 from g1bt.runtime.result import Result, as_json, never_started
-from g1bt.syntax.text import discard
+from g1bt.syntax.streams import redirect_to_null
 from g1bt.syntax.wording import printable, quote, suggest
 from g1bt.viewer.pace import Pace
 from g1bt.viewer.pictures.plan import site_json
@@ -188,4 +188,4 @@ def _print_json(result: Result, **more: object) -> None:
     try:
         print(json.dumps({**as_json(result), **more}), flush=True)
     except OSError:
-        discard(sys.stdout)
+        redirect_to_null(sys.stdout)

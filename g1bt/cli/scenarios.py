@@ -7,7 +7,7 @@ from g1bt.cli.missions import find_mission, overrides_from
 from g1bt.mission.model import Mission
 from g1bt.runtime.launch import Launch
 from g1bt.runtime.result import Result
-from g1bt.syntax.text import discard
+from g1bt.syntax.streams import redirect_to_null
 from g1bt.syntax.wording import printable
 from g1bt.testing.scenarios.scenario import Scenario, load_scenario
 from g1bt.testing.scenarios.scenario_run import ScenarioRun, stage
@@ -34,5 +34,5 @@ def tell_verdict(scenario_run: ScenarioRun, result: Result, stream: TextIO) -> l
     try:
         print(heading, *(f"  {printable(line)}" for line in unmet), sep="\n", file=stream, flush=True)
     except OSError:
-        discard(stream)
+        redirect_to_null(stream)
     return unmet

@@ -6,7 +6,7 @@ from g1bt.cli.missions import add_behaviours_argument
 from g1bt.mission.reference import reference_page
 from g1bt.mission.schema import schema_text
 from g1bt.steps.registry import load_steps
-from g1bt.syntax.text import print_utf8
+from g1bt.syntax.streams import print_utf8
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -13,7 +13,7 @@ from g1bt.g1.dds.server import EVERYTHING, Server, is_served
 from g1bt.g1.sim.robot import SimulatedRobot
 from g1bt.g1.sim.setup import Simulation
 from g1bt.robot.link import Request
-from g1bt.syntax.wording import clock, printable
+from g1bt.syntax.wording import format_clock, printable
 from g1bt.testing.scenarios.scenario_run import stage
 
 _LONGEST_PARAMETER = 160
@@ -34,7 +34,7 @@ def main(args: argparse.Namespace) -> int:
 
     def tell(text: str) -> None:
         x, y, yaw = robot.pose
-        print(f"{clock(robot.time)}  ({x:6.2f}, {y:6.2f}, {yaw:5.2f})  {printable(text)}", flush=True)
+        print(f"{format_clock(robot.time)}  ({x:6.2f}, {y:6.2f}, {yaw:5.2f})  {printable(text)}", flush=True)
 
     def tell_request(request: Request) -> None:
         tell(f"{request.service} {request.api_id} {request.parameter[:_LONGEST_PARAMETER]}")

@@ -1,4 +1,4 @@
-"""Errors that a user can mend. Each message gives the cause and the fix; the command line prints it as it is."""
+"""Errors that a user can fix. Each message gives the cause and the fix; the command line prints it as it is."""
 
 
 class G1btError(Exception):
@@ -8,7 +8,7 @@ class G1btError(Exception):
 
 
 class BadInput(G1btError):
-    """A bad file or command line. Nothing was sent."""
+    """A file or the command line is wrong. Nothing was sent to the robot."""
 
     exit_code = 2
 
@@ -19,4 +19,5 @@ class RobotUnavailable(G1btError):
     exit_code = 3
 
 
+# The exit code when the robot was told to stop, and was not seen to do so.
 STOP_UNCONFIRMED_EXIT = 4

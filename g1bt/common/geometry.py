@@ -6,8 +6,13 @@ from typing import NamedTuple
 
 Point = tuple[float, float]
 
+# A quaternion from a file is accepted if its length is this near to 1.
+QUATERNION_LENGTH_TOLERANCE = 0.05
+
 
 class Pose(NamedTuple):
+    """A position in metres, and a yaw in radians."""
+
     x: float
     y: float
     yaw: float
@@ -17,6 +22,7 @@ class Pose(NamedTuple):
         return self.x, self.y
 
     def ahead(self, forward: float, left: float = 0.0) -> Point:
+        """Returns the map's coordinates of a point that is given in this pose's own frame."""
         cos, sin = math.cos(self.yaw), math.sin(self.yaw)
         return self.x + forward * cos - left * sin, self.y + forward * sin + left * cos
 
@@ -39,60 +45,82 @@ class Place(NamedTuple):
         return Pose(self.x, self.y, self.yaw or 0.0)
 
     def __str__(self) -> str:
-        return self.name or coordinates(self.point, 2)
+        return self.name or coordinates(self.point, digits=2)
 
 
 class Zone(NamedTuple):
+    """An area of the map. The robot must stay out of a keep-out zone, and inside a fence."""
+
     polygon: tuple[Point, ...]
     keep_out: bool = False
     fence: bool = False
 
     def contains(self, point: Point) -> bool:
+        """Returns whether the point is inside: a ray from it along x then crosses an odd number of edges."""
         x, y = point
         inside = False
         for (ax, ay), (bx, by) in edges(self.polygon):
-            if (ay > y) != (by > y) and x < ax + (y - ay) * (bx - ax) / (by - ay):
+            spans_the_ray = (ay > y) != (by > y)
+            if spans_the_ray and x < ax + (y - ay) * (bx - ax) / (by - ay):
                 inside = not inside
         return inside
 
     def distance_to_edge(self, point: Point) -> float:
-        return min(distance_to_segment(point, a, b) for a, b in edges(self.polygon))
+        return min([distance_to_segment(point, a, b) for a, b in edges(self.polygon)])
 
 
-def fixed(number: float, digits: int) -> str:
-    """Never -0.0, which a robot that stands at the origin would show half the time."""
+def format_fixed(number: float, digits: int) -> str:
+    """Returns the number with that many decimals, and never -0.0, which a robot at the origin would often show."""
     return f"{round(number, digits) + 0.0:.{digits}f}"
 
 
 def coordinates(point: Point, digits: int = 1) -> str:
-    return f"({fixed(point[0], digits)}, {fixed(point[1], digits)})"
+    """Returns the point as text, such as (1.5, -2.0)."""
+    x, y = point
+    return f"({format_fixed(x, digits)}, {format_fixed(y, digits)})"
 
 
 def heading(yaw: float) -> str:
-    return f"{fixed(math.degrees(yaw), 0)}°"
+    """Returns the yaw as text in whole degrees, such as 90°."""
+    return f"{format_fixed(math.degrees(yaw), 0)}°"
 
 
 def edges(polygon: Sequence[Point]) -> list[tuple[Point, Point]]:
+    """Returns the polygon's edges, beginning with the one from its last corner to its first."""
     return [(polygon[index - 1], corner) for index, corner in enumerate(polygon)]
 
 
 def wrap(angle: float) -> float:
-    """The same direction, between -π and π."""
+    """Returns the same direction, between -π and π."""
     return math.remainder(angle, math.tau)
 
 
 def bearing(start: Point, end: Point) -> float:
-    return math.atan2(end[1] - start[1], end[0] - start[0])
+    """Returns the yaw that points from `start` to `end`."""
+    start_x, start_y = start
+    end_x, end_y = end
+    return math.atan2(end_y - start_y, end_x - start_x)
 
 
 def yaw_of(w: float, x: float, y: float, z: float) -> float:
-    """The heading of a quaternion of any length, sign or tilt."""
+    """Returns the yaw of a quaternion of any length, sign or tilt."""
     return math.atan2(2 * (w * z + x * y), w * w + x * x - y * y - z * z)
 
 
 def distance_to_segment(point: Point, start: Point, end: Point) -> float:
-    dx, dy = end[0] - start[0], end[1] - start[1]
-    px, py = point[0] - start[0], point[1] - start[1]
-    squared = dx * dx + dy * dy
-    along = min(1.0, max(0.0, (px * dx + py * dy) / squared)) if squared else 0.0
-    return math.hypot(px - along * dx, py - along * dy)
+    """Returns the distance from the point to the nearest point of the segment."""
+    x, y = point
+    start_x, start_y = start
+    end_x, end_y = end
+    dx = end_x - start_x
+    dy = end_y - start_y
+    offset_x = x - start_x
+    offset_y = y - start_y
+    length_squared = dx * dx + dy * dy
+    fraction = (offset_x * dx + offset_y * dy) / length_squared if length_squared else 0.0
+    # This runs on every tick, and min() and max() would double its time.
+    if fraction > 1.0:
+        fraction = 1.0
+    elif not fraction > 0.0:
+        fraction = 0.0
+    return math.hypot(offset_x - fraction * dx, offset_y - fraction * dy)

@@ -18,7 +18,7 @@ from g1bt.console.schedules import Schedules
 from g1bt.g1.dds.client.interfaces import interfaces
 from g1bt.g1.dds.client.profile import on_robot_subnet
 from g1bt.runtime.lab.settings import load_lab
-from g1bt.syntax.text import MOST_BYTES
+from g1bt.syntax.text import MAX_FILE_BYTES
 from g1bt.viewer.web.gate import Access
 from g1bt.viewer.web.server import PageServer, new_token
 
@@ -40,7 +40,9 @@ class Console:
         folder = Folder(filter(None, (setup.lab, *options.private)))
         catalogue = Catalogue(folder, setup.behaviours, load_lab(setup.lab), on_robot=on_robot)
         self.tokens = {OPERATOR: options.token or new_token(), GUEST: new_token()}
-        access = Access({token: role for role, token in self.tokens.items()}, 401, MOST_BYTES, options.public_origin)
+        access = Access(
+            {token: role for role, token in self.tokens.items()}, 401, MAX_FILE_BYTES, options.public_origin
+        )
         with ExitStack() as stack:
             history = History(setup.runs_dir or Path("runs"), options.most_bytes)
             self.dispatcher = stack.enter_context(closing(Dispatcher(catalogue, history, setup)))

@@ -33,7 +33,7 @@ from g1bt.runtime.lab.settings import load_lab
 from g1bt.runtime.launch import Launch, fresh_seed, launch
 from g1bt.runtime.result import Result, as_json, never_started
 from g1bt.runtime.session import Session
-from g1bt.syntax.reach import confined
+from g1bt.syntax.file_access import restrict_file_access
 from g1bt.viewer.pace import Pace
 from g1bt.viewer.pictures.plan import site_json
 from g1bt.viewer.web.controls import Controls
@@ -118,7 +118,7 @@ class Relay:
 
 
 def _plan(id: str, job: Job, setup: Setup, standing: Standing | None) -> Launch:
-    with confined(lambda _: None, job.drafts):
+    with restrict_file_access(lambda _: None, job.drafts):
         mission, resumption = load_mission(Path(job.file), job.overrides, setup.behaviours), None
     if job.resumes:
         mission, resumption = resume(Record(job.resumes), mission, on_robot=setup.profile is not None)

@@ -6,12 +6,15 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from g1bt.syntax.document import Items, Parser, Scalar, Table, is_empty
+from g1bt.syntax.document import Items, Scalar, Table, is_empty
+from g1bt.syntax.lookalikes import lookalike_hint
+from g1bt.syntax.parser import DocumentParser
 from g1bt.syntax.problems import Position, Problems, Source, fatal
-from g1bt.syntax.reading import unknown_key
-from g1bt.syntax.text import MOST_BYTES, STRAY, lookalike, portable, read_text
+from g1bt.syntax.reading import unknown_key_message
+from g1bt.syntax.spelling import closest
+from g1bt.syntax.text import MAX_FILE_BYTES, REPLACEMENT_CHARACTER, portable_path, read_text
 from g1bt.syntax.units import shape_of, split_quantity
-from g1bt.syntax.wording import closest, quote
+from g1bt.syntax.wording import quote
 
 VERSION = 1
 DEEPEST_INCLUDE = 16
@@ -62,7 +65,7 @@ class Files:
         self, problems: Problems, recorded: Mapping[str, str] | None = None, beside: Path | None = None
     ) -> None:
         self._problems, self._recorded, self._beside = problems, recorded, beside
-        self._parser = Parser(problems)
+        self._parser = DocumentParser(problems)
         self._merged: dict[str, dict[str, Any]] = {}
         self.sources: list[Source] = []
 
@@ -71,13 +74,15 @@ class Files:
             text = read_text(Path(name)) if self._recorded is None else self._recorded_text(name)
         source = Source(name, text)
         self.sources.append(source)
-        if STRAY in source.text:
-            at = Position(source, source.text.partition(STRAY)[0].count("\n") + 1, 1)
+        if REPLACEMENT_CHARACTER in source.text:
+            at = Position(source, source.text.partition(REPLACEMENT_CHARACTER)[0].count("\n") + 1, 1)
             self._problems.warn(
                 at, "this line has bytes in another encoding, which are ignored; save the file as UTF-8"
             )
-        if sum(len(source.text) for source in self.sources) > MOST_BYTES:
-            raise fatal(Position(source), f"with this file the mission passes the limit of {MOST_BYTES // 2**20} MB")
+        if sum(len(source.text) for source in self.sources) > MAX_FILE_BYTES:
+            raise fatal(
+                Position(source), f"with this file the mission passes the limit of {MAX_FILE_BYTES // 2**20} MB"
+            )
         own = self._top_level(self._parser.parse(source), source, included=bool(chain))
         inherited: dict[str, Any] = {}
         for entry in own.pop("include", ()):
@@ -95,7 +100,7 @@ class Files:
             return {}
         name = self._find(parent, entry) or (self._find(str(self._beside), entry) if self._beside else None)
         if name is None:
-            fix = lookalike(entry) or "its path starts from this file's folder"
+            fix = lookalike_hint(entry) or "its path starts from this file's folder"
             raise fatal(entry.at, f"cannot find the include {quote(entry)}; {fix}")
         if name in map(os.path.normpath, chain):
             self._problems.error(entry.at, f"the includes go round in a cycle: {' -> '.join((*chain, name))}")
@@ -113,7 +118,7 @@ class Files:
             wanted = ntpath.normpath(ntpath.join(folder, entry))
             alike = (known for known in self._recorded if ntpath.normpath(known) == wanted)
             return exact if exact in self._recorded else next(alike, None)
-        name = str(portable(Path(parent).parent, entry))
+        name = str(portable_path(Path(parent).parent, entry))
         tidy = os.path.normpath(name)
         try:
             if not Path(name).is_file():
@@ -128,7 +133,7 @@ class Files:
             return {}
         if not isinstance(raw, Table):
             found = "the file is empty" if raw is None else f"the file holds {shape_of(raw)}"
-            hint = lookalike(raw) if isinstance(raw, str) else None
+            hint = lookalike_hint(raw) if isinstance(raw, str) else None
             raise fatal(Position(source), f"{found}; {hint or 'a mission is a mapping, with its steps under steps:'}")
         check_version(raw.get("version"), self._problems)
         top: dict[str, Any] = {}
@@ -139,7 +144,7 @@ class Files:
             if key.startswith(("x-", ".")):  # a home for anchors
                 continue
             if key not in KEYS:
-                self._problems.error(key.at, unknown_key(key, KEYS))
+                self._problems.error(key.at, unknown_key_message(key, KEYS))
                 # Read on as if it were spelt right, so that one slip gives one message.
                 key = closest(key, KEYS)
                 if key is None or key in raw or not isinstance(value, KEYS[key][0]):
@@ -154,7 +159,7 @@ class Files:
             ):
                 top[key] = value
             elif not is_empty(value):
-                hint = lookalike(value) if isinstance(value, str) else None
+                hint = lookalike_hint(value) if isinstance(value, str) else None
                 self._problems.error(
                     value.at, f"{key} must be {_SHAPES[KEYS[key][0]]}; {hint or f'it is {shape_of(value)}'}"
                 )

@@ -32,11 +32,11 @@ from g1bt.steps.builtin.walking import Walking
 from g1bt.steps.context.settings import Settings
 from g1bt.steps.declaration import Statement
 from g1bt.steps.registry import Behaviours, Registry, load_steps
-from g1bt.syntax.document import Table, position
+from g1bt.syntax.document import Table, position_of
 from g1bt.syntax.fields import Model, as_text
 from g1bt.syntax.problems import MissionError, Position, Problem, Problems
 from g1bt.syntax.reading import validate
-from g1bt.syntax.scope import DEFAULT_TOLERANCE, Name, Scope, variable_slot
+from g1bt.syntax.scope import DEFAULT_TOLERANCE_M, Name, Scope, variable_slot
 from g1bt.syntax.templates import Late, bind, bind_constants
 
 IMPOSED = "its own safety key is not used: the limits are those of the scenario's mission"
@@ -95,7 +95,7 @@ def _no_collection() -> Iterator[None]:
 
 def _with_the_ending(scope: Scope) -> Scope:
     """A mission's own `status` or `error` keeps its meaning."""
-    free = (word for word in ("status", "error") if word not in scope.names and word not in scope.later)
+    free = (word for word in ("status", "error") if word not in scope.names and word not in scope.set_later)
     return scope.inner({word: Name("text", variable_slot(word, "finally")) for word in free})
 
 
@@ -134,12 +134,12 @@ class _Loader:
         top = self.top
         # Params need the places' names, to tell a place called 010 from a number; places may use params.
         names = dict.fromkeys(top.get("places", ()), Place(0, 0))
-        scope = Scope(self.problems, names, later=assigned_names([self.callers, top.get("routines")]))
+        scope = Scope(self.problems, names, set_later=assigned_names([self.callers, top.get("routines")]))
         self.variables = read_params(top.get("params", {}), overrides, scope)
         self.safety = self._section(Safety, "safety", scope)
         if self._imposed:
             if "safety" in top and self._imposed.model_dump() != self.safety.model_dump():
-                self.problems.warn(position(top["safety"], self.start), IMPOSED)
+                self.problems.warn(position_of(top["safety"], self.start), IMPOSED)
             self.safety = self._imposed
         site, self.broken = read_site(top, scope, with_floorplan=with_floorplan)
         self.site = replace(site, clearance=self.safety.clearance)
@@ -151,11 +151,11 @@ class _Loader:
         # What a simulated event watches, the robot need not deliver.
         simulation = self._section(Simulation, "simulation", replace(self.scope, signals=set()))
         settings = self._settings()
-        scope = self.scope = replace(self.scope, tolerance=max(DEFAULT_TOLERANCE, settings.tolerance))
+        scope = self.scope = replace(self.scope, tolerance=max(DEFAULT_TOLERANCE_M, settings.tolerance))
         reader = StatementReader(load_steps(behaviours) | more_steps, self.routines, self.recursive, scope)
         reader.read_defaults(top.get("defaults", {}))
         name = as_text(bind_constants(top["name"], scope)) if "name" in top else self.path.stem
-        steps = reader.block(top.get("steps"), position(top.get("steps"), self.start), scope, "steps", name)
+        steps = reader.block(top.get("steps"), position_of(top.get("steps"), self.start), scope, "steps", name)
         anytime = replace(scope, in_loop=True)
         read = [self._guard(raw, f"guards.{index}", reader, anytime) for index, raw in enumerate(top.get("guards", ()))]
         final = (
@@ -225,7 +225,7 @@ class _Loader:
         usual = (fields and validate(Walking, fields, self.start, quiet)) or Walking.model_construct()
         patience = safety.blocked_timeout if usual.blocked_timeout is None else usual.blocked_timeout
         tolerance, heading = (
-            usual.tolerance or DEFAULT_TOLERANCE,
+            usual.tolerance or DEFAULT_TOLERANCE_M,
             usual.heading_tolerance or DEFAULT_HEADING_TOLERANCE_RAD,
         )
         limits = patience, safety.no_progress
@@ -246,7 +246,7 @@ class _Loader:
         late = [key for key, value in fields.items() if isinstance(value, Late)]
         for key in late:
             bind_constants(raw[key], scope)
-        rule = validate(GuardRule, fields, raw.at, scope, label="guard", excused=late)
+        rule = validate(GuardRule, fields, raw.at, scope, label="guard", ignored=late)
         do = reader.block(raw["do"], raw["do"].at, scope, f"{id}.do", "do") if "do" in raw else None
         if rule and rule.until and rule.then != "resume":
             self.problems.warn(raw["until"].at, f"until counts only with 'then: resume', not {rule.then}; remove it")

@@ -5,7 +5,8 @@ from collections.abc import Mapping
 from typing import Any
 
 from g1bt.steps.builtin.asking import USUAL_VARIABLE
-from g1bt.syntax.document import Scalar, Table, is_empty, parse, scalar, walk
+from g1bt.syntax.document import Scalar, Table, is_empty, scalar, walk
+from g1bt.syntax.parser import parse
 from g1bt.syntax.problems import Position, Source
 from g1bt.syntax.scope import Name, Scope, check_variable_name, kind_of, variable_slot
 from g1bt.syntax.templates import bind_constants
@@ -60,7 +61,7 @@ def read_params(raw: Mapping[Scalar, Any], overrides: Mapping[str, str], scope: 
             scope.names[str(name)] = Name("any", variable_slot(name))
             continue
         value = given[name] if name in given else bind_constants(default, scope)
-        if name in scope.later:
+        if name in scope.set_later:
             value = variables[variable_slot(name)] = scope.interpret(value)
             scope.names[str(name)] = Name(kind_of(value), variable_slot(name))
         else:

@@ -2,9 +2,9 @@
 
 from typing import Any, NamedTuple
 
-from g1bt.syntax.document import MOST_VALUES, Items, Scalar, Table, is_empty, walk
+from g1bt.syntax.document import MAX_VALUES, Items, Scalar, Table, is_empty, walk
 from g1bt.syntax.problems import Position, Problems, fatal
-from g1bt.syntax.reading import unknown_key
+from g1bt.syntax.reading import unknown_key_message
 from g1bt.syntax.scope import check_variable_name
 from g1bt.syntax.wording import quote
 
@@ -28,7 +28,7 @@ def read_routines(raw: dict[Scalar, Any], problems: Problems) -> dict[str, Routi
             body = {}
         unknown = [key for key in body if key not in _KEYS]
         for key in unknown:
-            problems.error(key.at, unknown_key(key, _KEYS, "a routine"))
+            problems.error(key.at, unknown_key_message(key, _KEYS, "a routine"))
         if "steps" not in body and not unknown:
             problems.error(name.at, f"the routine {quote(name)} needs 'steps'; add them")
         routines[str(name)] = Routine(name.at, _read_params(body.get("params"), problems), body.get("steps", []))
@@ -71,8 +71,8 @@ def check_expansion(routines: dict[str, Routine], callers: list[Any], problems: 
             if len(chain) > DEEPEST_STEP:
                 raise too_deep(name.at)
             size += size_of_routine(name, chain)
-            if size > MOST_VALUES:
-                raise fatal(name.at, f"with its routines expanded, this passes the limit of {MOST_VALUES:,} values")
+            if size > MAX_VALUES:
+                raise fatal(name.at, f"with its routines expanded, this passes the limit of {MAX_VALUES:,} values")
         return size
 
     def size_of_routine(name: str, chain: tuple[str, ...]) -> int:

@@ -16,14 +16,14 @@ from g1bt.common.geometry import Place, Zone, edges
 from g1bt.maps.plans.plan_file import load_floorplan, load_mask
 from g1bt.maps.segments import cross
 from g1bt.maps.site import Site
-from g1bt.syntax.document import Items, Scalar, position
+from g1bt.syntax.document import Items, Scalar, position_of
 from g1bt.syntax.fields import Flag, Model, PartError, PoseValue, parse_pose
+from g1bt.syntax.file_access import check_file_access
 from g1bt.syntax.problems import MissionError, Position, Problems
-from g1bt.syntax.reach import admit
 from g1bt.syntax.reading import validate
 from g1bt.syntax.scope import Scope
 from g1bt.syntax.templates import bind_constants
-from g1bt.syntax.text import portable
+from g1bt.syntax.text import portable_path
 from g1bt.syntax.units import shape_of
 from g1bt.syntax.wording import quote
 
@@ -60,7 +60,7 @@ def read_site(top: dict[str, Any], scope: Scope, *, with_floorplan: bool) -> tup
             place = parse_pose(raw)
         except ValueError as error:
             if errors == scope.problems.errors:
-                at = position(error.part if isinstance(error, PartError) else raw, name.at)
+                at = position_of(error.part if isinstance(error, PartError) else raw, name.at)
                 scope.problems.error(name.at if raw == "" else at, f"place {quote(name)}: {error}")
             place = _ANYWHERE
             broken.add(str(name))
@@ -100,7 +100,7 @@ def _with_floorplan(site: Site, written: Any, scope: Scope) -> Site:
         problems.error(written.at, "floorplan takes a file, or a plan and its masks, as in [map.yaml, mask.yaml]")
         return site
     first, *others = [
-        _PlanFile(portable(Path(position(name, raw.at).source.name).parent, name), name, raw.at)
+        _PlanFile(portable_path(Path(position_of(name, raw.at).source.name).parent, name), name, raw.at)
         for name, raw in zip(bound, names, strict=True)
     ]
     if [file for file in (first, *others) if not file.is_found(problems)]:
@@ -135,7 +135,7 @@ class _PlanFile(NamedTuple):
     def is_found(self, problems: Problems) -> bool:
         with suppress(OSError, ValueError):
             if self.path.is_file():
-                admit(self.path)
+                check_file_access(self.path)
                 return True
         fix = "it is a file on this computer, and its path starts from this file's folder"
         problems.error(self.at, f"cannot find the floor plan {quote(self.written)}; {fix}")

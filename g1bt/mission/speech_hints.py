@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from g1bt.steps.declaration import Statement
-from g1bt.syntax.document import position
+from g1bt.syntax.document import position_of
 from g1bt.syntax.wording import quote
 
 _BRACES = re.compile(r"(?<![${])\{\{? *([^\W\d]\w*(?:\.\w+)?)(?::[^{}\s]{1,10})? *\}\}?")
@@ -16,7 +16,7 @@ def check_speech(statement: Statement, written: Mapping[str, Any]) -> None:
     verb, scope, raw = statement.model.verb, statement.scope, written.get("text")
     if verb not in ("say", "ask", "log") or not isinstance(raw, str):
         return
-    at, bound = position(raw, statement.at), statement.fields["text"]
+    at, bound = position_of(raw, statement.at), statement.fields["text"]
     for match in _BRACES.finditer(raw):
         # A log may hold braces of its own, such as a line of JSON.
         if verb != "log" or scope.knows(match[1]):

@@ -12,10 +12,10 @@ from g1bt.steps.builtin.control import Call, Group, Sequence
 from g1bt.steps.builtin.modifiers import MODIFIERS
 from g1bt.steps.declaration import Declaration, Statement, Step
 from g1bt.steps.registry import Registry, blame
-from g1bt.syntax.document import Items, Table, is_empty, position
+from g1bt.syntax.document import Items, Table, is_empty, position_of
 from g1bt.syntax.fields import as_text
 from g1bt.syntax.problems import MissionError, Position, Problems
-from g1bt.syntax.reading import unknown_key, validate
+from g1bt.syntax.reading import unknown_key_message, validate
 from g1bt.syntax.scope import Name, Scope, kind_of, variable_slot
 from g1bt.syntax.templates import Late, bind, sample
 from g1bt.syntax.wording import quote, suggest
@@ -51,7 +51,7 @@ class StatementReader:
             self.defaults[verb] = {}
             for key, value in fields.items():
                 if key not in known:
-                    scope.problems.error(key.at, unknown_key(key, known, f"the defaults of {verb}"))
+                    scope.problems.error(key.at, unknown_key_message(key, known, f"the defaults of {verb}"))
                     continue
                 errors = scope.problems.errors
                 model = (self._registry[verb] if key in layout.keys else MODIFIERS[key]).model
@@ -93,7 +93,7 @@ class StatementReader:
         statement.has_own_name = modifiers.get("name") is not None
         for key in reversed(MODIFIERS):
             if key in modifiers:
-                at = position(modifiers[key], statement.at)
+                at = position_of(modifiers[key], statement.at)
                 label = f"{key} {modifiers[key]}"[:_LONGEST_LABEL].removesuffix(" true")
                 statement = Statement(f"{id}:{key}", at, MODIFIERS[key], label, scope, children=[statement])
                 self._fill(statement, {key: modifiers[key]}, frozenset())
@@ -122,13 +122,13 @@ class StatementReader:
         for key in () if issubclass(model, Group) else layout.nested:
             if key in fields:
                 inner = scope.inner(model._names_for(key, bound, scope, statement.id), loop=model._loops)
-                at = position(next(name for name in fields if name == key), statement.at)
+                at = position_of(next(name for name in fields if name == key), statement.at)
                 statement.branches[key] = self.block(fields[key], at, inner, f"{statement.id}.{key}", str(key))
                 statement.children.append(statement.branches[key])
 
     def _validate(self, model: type[Step], fields: Any, at: Position, scope: Scope, excused: Any) -> Step | None:
         try:
-            return validate(model, fields, at, scope, label=model.verb, excused=excused)
+            return validate(model, fields, at, scope, label=model.verb, ignored=excused)
         except MissionError:
             raise
         except Exception as error:  # a custom step's own validator
@@ -159,7 +159,7 @@ class StatementReader:
                 message = (
                     f"{quote(name)} belongs to a loop or routine round this step and cannot be set; use a new name"
                 )
-                scope.problems.error(position(name, statement.at), message)
+                scope.problems.error(position_of(name, statement.at), message)
             elif name not in scope.names.maps[-1]:
                 scope.names.maps[-2][str(name)] = meaning
 
@@ -170,13 +170,13 @@ class StatementReader:
             if isinstance(statement.fields.get("with"), Late):
                 fix = "give it a param, or an item of a list whose mappings all have the same keys"
                 scope.problems.error(
-                    position(given, statement.at), f"with needs values that are known beforehand; {fix}"
+                    position_of(given, statement.at), f"with needs values that are known beforehand; {fix}"
                 )
             return
         given = whole[0] if whole else given
         if name not in self._routines:
             fix = suggest(name, self._routines, "" if self._routines else "define it under routines, or include it")
-            scope.problems.error(position(name, statement.at), f"unknown routine {quote(name)}; {fix}")
+            scope.problems.error(position_of(name, statement.at), f"unknown routine {quote(name)}; {fix}")
             return
         routine, names = self._routines[name], {}
         unknown = [key for key in given if key not in routine.params]

@@ -8,12 +8,13 @@ from g1bt.mission.verb_hints import hint_for
 from g1bt.steps.builtin.modifiers import MODIFIERS
 from g1bt.steps.declaration import Declaration, Nested, Step
 from g1bt.steps.registry import Registry
-from g1bt.syntax.document import Scalar, Table, is_empty, position
+from g1bt.syntax.document import Scalar, Table, is_empty, position_of
 from g1bt.syntax.fields import Verbatim
+from g1bt.syntax.lookalikes import lookalike_hint
 from g1bt.syntax.problems import Problems
-from g1bt.syntax.reading import keys_of, unknown_key
-from g1bt.syntax.text import lookalike
-from g1bt.syntax.wording import closest, quote
+from g1bt.syntax.reading import keys_of, unknown_key_message
+from g1bt.syntax.spelling import closest
+from g1bt.syntax.wording import quote
 
 STEP_KEYS = ("name", *MODIFIERS)
 
@@ -66,7 +67,8 @@ def take_apart(raw: Any, registry: Registry, problems: Problems) -> Written | No
         return None
     for key in [key for key in fields if key in STEP_KEYS and key not in layout.keys]:
         problems.error(
-            position(key, verb.at), f"{key} stands beside {meant}, not under it; outdent it to the level of '{meant}'"
+            position_of(key, verb.at),
+            f"{key} stands beside {meant}, not under it; outdent it to the level of '{meant}'",
         )
         del fields[key]
     for key, part in raw.items():
@@ -95,12 +97,12 @@ def _find_verb(raw: dict[Scalar, Any], registry: Registry, problems: Problems) -
         problems.error(first.at, f"this step has no verb, such as goto or wait; {fix}")
         return None, None
     joined = re.match(r"(\w+)[: ]\s*(.+)", verb)
-    if joined and joined[1] in registry and not lookalike(verb):
+    if joined and joined[1] in registry and not lookalike_hint(verb):
         problems.error(verb.at, f"put a colon and a space after the verb: {quote(f'{joined[1]}: {joined[2]}')}")
         return None, None
     fix, meant = hint_for(verb, registry)
     otherwise = "g1bt help lists the steps, and custom ones come from ./behaviours or --behaviours"
-    problems.error(verb.at, f"unknown step {quote(verb)}; {lookalike(verb) or fix or otherwise}")
+    problems.error(verb.at, f"unknown step {quote(verb)}; {lookalike_hint(verb) or fix or otherwise}")
     # Read on as if it were spelt right, so that the steps under it are checked too.
     return verb, meant if meant and (raw[verb] is not None or registry[meant].model.short is None) else None
 
@@ -110,4 +112,4 @@ def _stray_key(key: Scalar, verb: str, model: type[Step], registry: Registry) ->
         return f"{key} belongs under {verb}; write '{verb}: {{{model.short or '...'}: ..., {key}: ...}}'"
     if key in registry:
         return f"a step has one verb, and this has {verb} and {key}; put a - before {key}"
-    return unknown_key(key, (*model._beside, *STEP_KEYS), verb)
+    return unknown_key_message(key, (*model._beside, *STEP_KEYS), verb)

@@ -4,7 +4,8 @@ from collections.abc import Collection
 from typing import NamedTuple
 
 from g1bt.steps.builtin.gestures import GESTURES
-from g1bt.syntax.wording import closest, meant_by, quote
+from g1bt.syntax.spelling import closest, match_ignoring_style
+from g1bt.syntax.wording import quote
 
 # Words of other languages, robots and behaviour-tree libraries, by the step that does the same.
 _SYNONYMS = {
@@ -68,15 +69,15 @@ class Hint(NamedTuple):
 
 
 def hint_for(word: str, verbs: Collection[str]) -> Hint:
-    if same := meant_by(word, verbs):
+    if same := match_ignoring_style(word, verbs):
         case = "letter case matters: " if same.casefold() == word.casefold() else ""
         return Hint(f"{case}did you mean {quote(same)}?", same)
     synonyms = {other: verb for verb, others in _SYNONYMS.items() if verb in verbs for other in others.split()}
-    if other := meant_by(word, synonyms):
+    if other := match_ignoring_style(word, synonyms):
         return Hint(f"did you mean {quote(synonyms[other])}?", synonyms[other] if other in _INTERCHANGEABLE else None)
-    if other := meant_by(word, _ELSEWHERE):
+    if other := match_ignoring_style(word, _ELSEWHERE):
         return Hint(_ELSEWHERE[other])
-    if gesture := meant_by(word, GESTURES):
+    if gesture := match_ignoring_style(word, GESTURES):
         return Hint(f"that is a gesture: write 'gesture: {gesture}'")
     if near := closest(word, verbs):
         return Hint(f"did you mean {quote(near)}?", near if abs(len(word) - len(near)) <= 1 else None)

@@ -13,9 +13,9 @@ from g1bt.mission.statements import StatementReader
 from g1bt.py_trees_compat.isolation import inside
 from g1bt.steps.action import FAILURE, RUNNING, SUCCESS, Action, S
 from g1bt.steps.registry import load_steps
-from g1bt.syntax.document import parse
 from g1bt.syntax.expressions.operations import Unevaluable
 from g1bt.syntax.fields import as_text
+from g1bt.syntax.parser import parse
 from g1bt.syntax.problems import Problems, Source
 
 _EVENTS: dict[Status, Any] = {RUNNING: "running", SUCCESS: "success", FAILURE: "failure", Status.INVALID: "halted"}

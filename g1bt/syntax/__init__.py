@@ -1,1 +1,1 @@
-"""Users' text to values, with positions: encodings, YAML, units, expressions."""
+"""Turns what users write into values that know their position: encodings, YAML, units and expressions."""

@@ -6,22 +6,24 @@ from typing import Annotated, Any
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, PlainValidator, ValidationInfo, WithJsonSchema
 
-from g1bt.common.geometry import Place, fixed, yaw_of
+from g1bt.common.geometry import QUATERNION_LENGTH_TOLERANCE, Place, format_fixed, yaw_of
+from g1bt.syntax.lookalikes import lookalike_hint, lookalike_suffix
 from g1bt.syntax.scope import Scope
-from g1bt.syntax.text import lookalike
 from g1bt.syntax.units import Dimension, quantity, shape_of
 from g1bt.syntax.wording import quote, suggest
 
-FARTHEST = 10_000.0
+MAX_COORDINATE_M = 10_000.0
 
-_QUATERNION = ("q_w", "q_x", "q_y", "q_z")
-POSE_KEYS = ("x", "y", "yaw", "z", *_QUATERNION)
-_POSE_FORMS = "[x, y], [x, y, yaw] or {x: 1, y: 2, yaw: 90deg}"
-_FLAGS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
-_NUMERIC = {"type": ["number", "string"]}
+_QUATERNION_KEYS = ("q_w", "q_x", "q_y", "q_z")
+POSE_KEYS = ("x", "y", "yaw", "z", *_QUATERNION_KEYS)
+_POSE_DIMENSIONS: dict[str, Dimension] = {"x": "distance", "y": "distance", "z": "distance", "yaw": "angle"}
+_POSE_EXAMPLES = "[x, y], [x, y, yaw] or {x: 1, y: 2, yaw: 90deg}"
+_FLAG_WORDS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
 
 
 class Model(BaseModel):
+    """The base of every model that is read from a file."""
+
     # Building a validator takes milliseconds, and most missions use few of the models.
     model_config = ConfigDict(extra="forbid", defer_build=True, frozen=True)
 
@@ -39,67 +41,38 @@ class PartError(ValueError):
 
 
 def described(kind: str, schema: dict[str, Any]) -> WithJsonSchema:
-    """A field type's schema, with the word for it in the reference."""
+    """Returns the annotation that gives a field type its JSON schema, and its name (`kind`) in the reference."""
     return WithJsonSchema({**schema, "x-kind": kind})
 
 
 def scope_of(info: ValidationInfo) -> Scope:
+    """Returns the scope that a model is being validated in, or an empty one."""
     return info.context if isinstance(info.context, Scope) else Scope()
 
 
 def as_text(value: object) -> str:
-    """A value as it reads inside a sentence."""
+    """Returns the value as it reads inside a sentence."""
     if isinstance(value, bool):
         return str(value).lower()
     if isinstance(value, float):
-        return fixed(value, 2).rstrip("0").rstrip(".")
+        return format_fixed(value, 2).rstrip("0").rstrip(".")
     if isinstance(value, dict):
         return ", ".join(f"{key}: {as_text(part)}" for key, part in value.items())
-    return ", ".join(map(as_text, value)) if isinstance(value, list) else str(value)
-
-
-def parse_text(raw: object) -> str:
-    if raw is None or isinstance(raw, dict) or (isinstance(raw, list) and hasattr(raw, "at")):
-        raise ValueError(f"expected text, not {shape_of(raw)}; put it in quotes if it has a colon or brackets")
-    if raw == "" and getattr(raw, "plain", False):
-        raise ValueError("expected text, and there is none; put it in quotes if it starts with #")
-    return as_text(raw)
+    if isinstance(value, list):
+        return ", ".join(map(as_text, value))
+    return str(value)
 
 
 def parse_count(raw: object) -> int:
+    """Returns a whole number, 0 or more. Raises ValueError with the fix."""
     value = quantity(raw)
     if value < 0 or value != int(value):
         raise ValueError(f"expected a whole number, 0 or more, not {quote(raw)}")
     return int(value)
 
 
-def parse_pose(raw: Any) -> Place:
-    if isinstance(raw, list):
-        if len(raw) not in (2, 3):
-            fix = lookalike(str(raw)) or ("a decimal comma must be a point" if len(raw) > 3 else "it needs x and y")
-            raise ValueError(f"a pose is [x, y] or [x, y, yaw], and this list has {len(raw)}; {fix}")
-        raw = dict(zip(POSE_KEYS, raw, strict=False))
-    if not isinstance(raw, dict):
-        hint = lookalike(str(raw))
-        raise ValueError(f"expected a pose such as {_POSE_FORMS}, not {shape_of(raw)}{f': {hint}' if hint else ''}")
-    for key in raw:
-        if key not in POSE_KEYS:
-            raise PartError(f"unknown key {quote(key)} in a pose; {lookalike(key) or suggest(key, POSE_KEYS)}", key)
-    values = {key: _coordinate(key, part) for key, part in raw.items()}
-    if "x" not in values or "y" not in values:
-        raise ValueError(f"a pose needs both x and y; add {'y' if 'x' in values else 'x'}")
-    yaw = values.get("yaw")
-    if any(key in values for key in _QUATERNION):
-        if yaw is not None:
-            raise ValueError("a pose has a yaw or a quaternion, not both; remove one")
-        quaternion = [values.get(key, 0.0) for key in _QUATERNION]
-        if abs(math.hypot(*quaternion) - 1) > 0.05:
-            raise ValueError(f"this quaternion has length {math.hypot(*quaternion):.2f}, not 1; check q_x to q_w")
-        yaw = yaw_of(*quaternion)
-    return Place(values["x"], values["y"], yaw, values.get("z", 0.0))
-
-
 def parse_place(raw: object, info: ValidationInfo) -> Place:
+    """Returns the place for a name or a pose. Raises ValueError with the fix."""
     if isinstance(raw, Place):
         return raw
     if isinstance(raw, str) and raw:
@@ -109,23 +82,72 @@ def parse_place(raw: object, info: ValidationInfo) -> Place:
     return parse_pose(raw)
 
 
-def _coordinate(key: str, raw: object) -> float:
+def parse_pose(raw: Any) -> Place:
+    """Returns a nameless place for a pose that is written as a list or a mapping. Raises ValueError with the fix."""
+    if isinstance(raw, list):
+        raw = _pose_list_as_mapping(raw)
+    if not isinstance(raw, dict):
+        raise ValueError(f"expected a pose such as {_POSE_EXAMPLES}, not {shape_of(raw)}{lookalike_suffix(str(raw))}")
+    for key in raw:
+        if key not in POSE_KEYS:
+            fix = lookalike_hint(key) or suggest(key, POSE_KEYS)
+            raise PartError(f"unknown key {quote(key)} in a pose; {fix}", key)
+    values = {key: _parse_coordinate(key, part) for key, part in raw.items()}
+    for axis in "xy":
+        if axis not in values:
+            raise ValueError(f"a pose needs both x and y; add {axis}")
+    return Place(values["x"], values["y"], _yaw_in(values), values.get("z", 0.0))
+
+
+def _pose_list_as_mapping(raw: list[Any]) -> dict[str, Any]:
+    if len(raw) not in (2, 3):
+        usual_fix = "a decimal comma must be a point" if len(raw) > 3 else "it needs x and y"
+        fix = lookalike_hint(str(raw)) or usual_fix
+        raise ValueError(f"a pose is [x, y] or [x, y, yaw], and this list has {len(raw)}; {fix}")
+    return dict(zip(POSE_KEYS, raw, strict=False))
+
+
+def _parse_coordinate(key: str, raw: object) -> float:
     try:
-        value = quantity(raw, "angle" if key == "yaw" else None if key in _QUATERNION else "distance")
+        value = quantity(raw, _POSE_DIMENSIONS.get(key))
     except ValueError as error:
         raise PartError(f"{key}: {error}", raw) from None
-    if abs(value) > FARTHEST:
+    if abs(value) > MAX_COORDINATE_M:
         raise PartError(f"{key} is {value:g}, beyond any map; a bare number is in metres", raw)
     return value
 
 
-def _flag(raw: object) -> bool:
-    if str(raw).lower() not in _FLAGS:
+def _yaw_in(values: dict[str, float]) -> float | None:
+    """Returns the yaw that a pose gives directly or as a quaternion, or None if it gives neither."""
+    if not any(key in values for key in _QUATERNION_KEYS):
+        return values.get("yaw")
+    if "yaw" in values:
+        raise ValueError("a pose has a yaw or a quaternion, not both; remove one")
+    quaternion = [values.get(key, 0.0) for key in _QUATERNION_KEYS]
+    length = math.hypot(*quaternion)
+    if abs(length - 1) > QUATERNION_LENGTH_TOLERANCE:
+        raise ValueError(f"this quaternion has length {length:.2f}, not 1; check q_x to q_w")
+    return yaw_of(*quaternion)
+
+
+def _parse_text(raw: object) -> str:
+    # A list from a variable is spelled out. Only a list in the file itself, which has a position, is a mistake.
+    is_written_list = isinstance(raw, list) and hasattr(raw, "at")
+    if raw is None or isinstance(raw, dict) or is_written_list:
+        raise ValueError(f"expected text, not {shape_of(raw)}; put it in quotes if it has a colon or brackets")
+    if raw == "" and getattr(raw, "plain", False):
+        raise ValueError("expected text, and there is none; put it in quotes if it starts with #")
+    return as_text(raw)
+
+
+def _parse_flag(raw: object) -> bool:
+    word = str(raw).lower()
+    if word not in _FLAG_WORDS:
         raise ValueError(f"expected true or false, not {shape_of(raw)}")
-    return _FLAGS[str(raw).lower()]
+    return _FLAG_WORDS[word]
 
 
-def _count_or_forever(raw: object) -> float:
+def _parse_count_or_forever(raw: object) -> float:
     if raw == "forever":
         return math.inf
     try:
@@ -134,22 +156,27 @@ def _count_or_forever(raw: object) -> float:
         raise ValueError(f"expected a whole number or 'forever', not {shape_of(raw)}") from None
 
 
-def _measure(dimension: Dimension | None, least: float = -math.inf, most: float = math.inf) -> Callable[[Any], float]:
+def _quantity_parser(
+    dimension: Dimension | None, minimum: float = -math.inf, maximum: float = math.inf
+) -> Callable[[Any], float]:
+    """Returns a function that parses a quantity of that dimension, and refuses one that is out of range."""
+
     def parse(raw: object) -> float:
         value = quantity(raw, dimension)
-        if not least <= value <= most:
-            bounds = f"from {least:g} to {most:g}" if most < math.inf else f"{least:g} or more"
+        if not minimum <= value <= maximum:
+            bounds = f"from {minimum:g} to {maximum:g}" if maximum < math.inf else f"{minimum:g} or more"
             raise ValueError(f"{quote(raw)} is out of range; it must be {bounds}")
         return value
 
     return parse
 
 
+_NUMBER_SCHEMA = {"type": ["number", "string"]}
 _POSE_SCHEMAS = [
-    {"type": "array", "items": _NUMERIC, "minItems": 2, "maxItems": 3},
+    {"type": "array", "items": _NUMBER_SCHEMA, "minItems": 2, "maxItems": 3},
     {
         "type": "object",
-        "properties": dict.fromkeys(POSE_KEYS, _NUMERIC),
+        "properties": dict.fromkeys(POSE_KEYS, _NUMBER_SCHEMA),
         "required": ["x", "y"],
         "additionalProperties": False,
     },
@@ -157,15 +184,21 @@ _POSE_SCHEMAS = [
 TEXT_SCHEMA = {"type": ["string", "number", "boolean"]}
 PLACE_SCHEMA: dict[str, Any] = {"anyOf": [TEXT_SCHEMA, *_POSE_SCHEMAS]}
 
-Number = Annotated[float, BeforeValidator(_measure(None)), described("number", _NUMERIC)]
-Distance = Annotated[float, BeforeValidator(_measure("distance", -FARTHEST, FARTHEST)), described("distance", _NUMERIC)]
-Duration = Annotated[float, BeforeValidator(_measure("duration", 0)), described("duration", _NUMERIC)]
-Angle = Annotated[float, BeforeValidator(_measure("angle")), described("angle", _NUMERIC)]
-Percent = Annotated[float, BeforeValidator(_measure("percent", 0, 100)), described("percent", _NUMERIC)]
-Speed = Annotated[float, BeforeValidator(_measure("speed", 0)), described("speed", _NUMERIC)]
-Count = Annotated[int, BeforeValidator(parse_count), described("count", _NUMERIC)]
-CountOrForever = Annotated[float, PlainValidator(_count_or_forever), described("count or forever", _NUMERIC)]
-Flag = Annotated[bool, BeforeValidator(_flag), described("true or false", {"type": ["boolean", "string"]})]
-Text = Annotated[str, BeforeValidator(parse_text), described("text", TEXT_SCHEMA)]
+Number = Annotated[float, BeforeValidator(_quantity_parser(None)), described("number", _NUMBER_SCHEMA)]
+Distance = Annotated[
+    float,
+    BeforeValidator(_quantity_parser("distance", -MAX_COORDINATE_M, MAX_COORDINATE_M)),
+    described("distance", _NUMBER_SCHEMA),
+]
+Duration = Annotated[float, BeforeValidator(_quantity_parser("duration", 0)), described("duration", _NUMBER_SCHEMA)]
+Angle = Annotated[float, BeforeValidator(_quantity_parser("angle")), described("angle", _NUMBER_SCHEMA)]
+Percent = Annotated[float, BeforeValidator(_quantity_parser("percent", 0, 100)), described("percent", _NUMBER_SCHEMA)]
+Speed = Annotated[float, BeforeValidator(_quantity_parser("speed", 0)), described("speed", _NUMBER_SCHEMA)]
+Count = Annotated[int, BeforeValidator(parse_count), described("count", _NUMBER_SCHEMA)]
+CountOrForever = Annotated[
+    float, PlainValidator(_parse_count_or_forever), described("count or forever", _NUMBER_SCHEMA)
+]
+Flag = Annotated[bool, BeforeValidator(_parse_flag), described("true or false", {"type": ["boolean", "string"]})]
+Text = Annotated[str, BeforeValidator(_parse_text), described("text", TEXT_SCHEMA)]
 PlaceRef = Annotated[Place, PlainValidator(parse_place), described("place or pose", PLACE_SCHEMA)]
 PoseValue = Annotated[Place, PlainValidator(parse_pose), described("pose", {"anyOf": _POSE_SCHEMAS})]

@@ -8,7 +8,8 @@ from typing import Any
 
 import yaml
 
-from g1bt.syntax.document import LOADER, is_empty, parse, spelled
+from g1bt.syntax.document import as_yaml_scalar, is_empty
+from g1bt.syntax.parser import LOADER, parse
 from g1bt.syntax.problems import MissionError, Problems, Source
 
 _BREAK = re.compile(r"\r\n|\r|\n")
@@ -48,7 +49,7 @@ class _Node:
 
 def set_map(text: str, address: str) -> str:
     """For a file that has none."""
-    return _verified(_Editor(text).new_key("map", spelled(address)), {**_meaning(text), "map": address})
+    return _verified(_Editor(text).new_key("map", as_yaml_scalar(address)), {**_meaning(text), "map": address})
 
 
 def set_place(text: str, name: str, pose: str) -> str:
@@ -56,20 +57,22 @@ def set_place(text: str, name: str, pose: str) -> str:
     places = {**(before.get("places") or {}), name: _meaning(f"pose: {pose}")["pose"]}
     section = editor.section("places")
     old = section and section.get(name)
-    drafts = editor.replace(old, pose) if old else editor.add("places", f"{spelled(name)}: {pose}", "", "{}")
+    drafts = editor.replace(old, pose) if old else editor.add("places", f"{as_yaml_scalar(name)}: {pose}", "", "{}")
     return _verified(drafts, {**before, "places": places})
 
 
 def add_path(text: str, names: list[str]) -> str:
     before = _meaning(text)
-    drafts = _Editor(text).add("paths", f"[{', '.join(map(spelled, names))}]", "- ", "[]")
+    drafts = _Editor(text).add("paths", f"[{', '.join(map(as_yaml_scalar, names))}]", "- ", "[]")
     return _verified(drafts, {**before, "paths": [*(before.get("paths") or ()), names]})
 
 
 def add_zone(text: str, name: str, zone: str) -> str:
     before = _meaning(text)
     zones = {**(before.get("zones") or {}), name: _meaning(f"zone: {zone}")["zone"]}
-    return _verified(_Editor(text).add("zones", f"{spelled(name)}: {zone}", "", "{}"), {**before, "zones": zones})
+    return _verified(
+        _Editor(text).add("zones", f"{as_yaml_scalar(name)}: {zone}", "", "{}"), {**before, "zones": zones}
+    )
 
 
 def move_point(text: str, keys: Sequence[str | int], x: str, y: str) -> str:

@@ -17,13 +17,14 @@ from g1bt.mission.params import read_params
 from g1bt.mission.site import read_site
 from g1bt.mission.target import Simulation
 from g1bt.steps.builtin.slam import InitPose
-from g1bt.syntax.document import Table, parse
+from g1bt.syntax.document import Table
 from g1bt.syntax.fields import as_text
+from g1bt.syntax.parser import parse
 from g1bt.syntax.problems import Position, Problems, Source, fatal
 from g1bt.syntax.reading import validate
 from g1bt.syntax.scope import Scope
 from g1bt.syntax.templates import bind_constants
-from g1bt.syntax.text import MOST_BYTES, read_bytes, read_text, unicode_in, write_atomically
+from g1bt.syntax.text import MAX_FILE_BYTES, decode_unicode, read_bytes, read_text, write_atomically
 from g1bt.teach import editing
 
 # Each keeps a byte-order mark as a character, so the mark is written back as it was.
@@ -35,7 +36,7 @@ class Contents:
 
     def __init__(self, path: Path, *, with_floorplan: bool = False) -> None:
         problems = Problems()
-        if path.exists() and unicode_in(read_bytes(path, MOST_BYTES)) is None:
+        if path.exists() and decode_unicode(read_bytes(path, MAX_FILE_BYTES)) is None:
             cause = "the file has bytes that are not UTF-8, and an edit would lose them"
             raise fatal(Position(Source(str(path), "")), f"{cause}; save it as UTF-8")
         blank = not path.exists() or parse(Source(str(path), read_text(path)), Problems()) is None

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
-from g1bt.common.geometry import fixed, heading
+from g1bt.common.geometry import format_fixed, heading
 from g1bt.records.schema import Entry
 from g1bt.syntax.wording import listing, plural, span
 
@@ -63,7 +63,9 @@ def summary(end: Mapping[str, Any], sources: Mapping[str, str]) -> list[str]:
     figures = f"{_ENDINGS[end['status']]} after {span(end['duration'])}: walked {end['distance']:.1f} m{battery}"
     lines = [f"{figures}, visited {plural(len(end['visited']), 'place')}." if end["visited"] else f"{figures}."]
     if (pose := end["pose"]) and end["status"] != "success":
-        lines.append(f"  Pose: x {fixed(pose['x'], 2)}, y {fixed(pose['y'], 2)}, yaw {heading(pose['yaw'])}")
+        lines.append(
+            f"  Pose: x {format_fixed(pose['x'], 2)}, y {format_fixed(pose['y'], 2)}, yaw {heading(pose['yaw'])}"
+        )
     if end["skipped"]:
         lines.append(f"  Skipped: {listing(end['skipped'])}")
     if end["step"] and end["status"] != "success":

@@ -5,7 +5,7 @@ import shutil
 import pytest
 
 import g1bt
-from g1bt.syntax.wording import closest
+from g1bt.syntax.spelling import closest
 from tests.driving import ROOT, problems_of
 
 CASES = ROOT / "tests/cli/cases/messages"

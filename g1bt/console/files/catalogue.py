@@ -20,8 +20,8 @@ from g1bt.runtime.lab.requirements import missing_from
 from g1bt.runtime.lab.settings import Lab
 from g1bt.steps.registry import Behaviours
 from g1bt.syntax.document import Table
+from g1bt.syntax.file_access import restrict_file_access
 from g1bt.syntax.problems import MissionError, Position, Problem, Problems, Source
-from g1bt.syntax.reach import confined
 from g1bt.syntax.wording import quote, suggest
 from g1bt.viewer.pictures.plan import site_json
 
@@ -60,7 +60,7 @@ class Catalogue:
 
     def load(self, file: str, overrides: Mapping[str, str], drafts: Mapping[str, str]) -> Mission:
         """Raises MissionError."""
-        with self.loading, confined(self.folder.refusal, drafts):
+        with self.loading, restrict_file_access(self.folder.refusal, drafts):
             return self._load(file, overrides)
 
     def require_sound(self, file: str, overrides: Mapping[str, str], drafts: Mapping[str, str]) -> Mission:
@@ -73,7 +73,7 @@ class Catalogue:
 
     def top_level(self, file: str, drafts: Mapping[str, str]) -> dict[str, Any]:
         """With the includes merged in. Raises MissionError."""
-        with confined(self.folder.refusal, drafts):
+        with restrict_file_access(self.folder.refusal, drafts):
             return Files(Problems()).read(file)
 
     def warnings(self, mission: Mission) -> list[Problem]:
@@ -106,7 +106,7 @@ class Catalogue:
 
         top: dict[str, Any] = {}
         files, mission = Files(Problems()), None
-        with confined(admit, {}):
+        with restrict_file_access(admit, {}):
             with suppress(MissionError):
                 top = files.read(file)
             params = top.get("params", {})

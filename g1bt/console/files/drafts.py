@@ -14,8 +14,8 @@ from g1bt.console.refusals import Mistake
 from g1bt.mission.checks.itinerary import Itinerary
 from g1bt.mission.load import SiteMistake, load_site
 from g1bt.records.schema import Entry
+from g1bt.syntax.file_access import restrict_file_access
 from g1bt.syntax.problems import MissionError, Problems
-from g1bt.syntax.reach import confined
 from g1bt.syntax.wording import quote
 from g1bt.teach import editing
 from g1bt.teach.site_file import pose_text
@@ -58,7 +58,7 @@ def preview(catalogue: Catalogue, file: str, drafts: Mapping[str, str]) -> Entry
         problems, site, routes = mistake.problems, mistake.site, list(mistake.itinerary.routes)
     except MissionError as error:
         problems = error.problems
-        with suppress(MissionError), confined(catalogue.folder.refusal, drafts):
+        with suppress(MissionError), restrict_file_access(catalogue.folder.refusal, drafts):
             site = load_site(Path(file))
     else:
         itinerary = Itinerary(mission.site, Problems())

@@ -13,8 +13,8 @@ import yaml
 from g1bt.console.refusals import Conflict, Mistake, NotFound
 from g1bt.mission.files import KEYS
 from g1bt.runtime.lab.settings import USUAL_FILE
-from g1bt.syntax.document import LOADER
-from g1bt.syntax.text import MOST_BYTES, write_atomically
+from g1bt.syntax.parser import LOADER
+from g1bt.syntax.text import MAX_FILE_BYTES, write_atomically
 from g1bt.syntax.wording import quote
 from g1bt.teach.editing import Uneditable
 from g1bt.teach.site_file import decode
@@ -116,7 +116,7 @@ def _is_ours(path: Path, keys: frozenset[str]) -> bool:
 
 def _keys_of(path: Path) -> frozenset[str]:
     try:
-        if not path.is_file() or path.stat().st_size > MOST_BYTES:
+        if not path.is_file() or path.stat().st_size > MAX_FILE_BYTES:
             return _SETTINGS
         data = path.read_bytes()
     except OSError:

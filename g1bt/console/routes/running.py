@@ -12,7 +12,8 @@ from g1bt.console.routes.roles import routers
 from g1bt.console.run import Run
 from g1bt.mission.params import overrides_of
 from g1bt.records.schema import Entry
-from g1bt.syntax.wording import closest, quote
+from g1bt.syntax.spelling import closest
+from g1bt.syntax.wording import quote
 
 _TAKES_EFFECT_IN, _POLL = 0.5, 0.02
 

@@ -13,7 +13,7 @@ import numpy as np
 from g1bt.common.errors import BadInput
 from g1bt.common.geometry import Point
 from g1bt.maps.plans.field import Array
-from g1bt.syntax.fields import FARTHEST
+from g1bt.syntax.fields import MAX_COORDINATE_M
 from g1bt.syntax.text import read_text
 from g1bt.syntax.wording import quote
 
@@ -41,7 +41,7 @@ def read_points(path: Path) -> Array:
 
 
 def sound_points(points: Array) -> Array:
-    sound = (np.abs(points) < FARTHEST).all(axis=1)
+    sound = (np.abs(points) < MAX_COORDINATE_M).all(axis=1)
     return points if sound.all() else points[sound]
 
 
@@ -141,7 +141,7 @@ def read_track(cloud: Path) -> list[Point]:
     for number, line in enumerate(read_text(path).splitlines()[1:] if path.exists() else (), start=2):
         try:
             x, y = map(float, line.split(","))
-            if not abs(x) + abs(y) < FARTHEST:
+            if not abs(x) + abs(y) < MAX_COORDINATE_M:
                 raise ValueError
         except ValueError:
             if line.strip():

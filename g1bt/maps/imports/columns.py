@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 from g1bt.common.errors import BadInput
 from g1bt.common.geometry import Place, heading, wrap, yaw_of
-from g1bt.syntax.fields import FARTHEST
-from g1bt.syntax.units import FULL_TURN, UNITS, split_quantity
+from g1bt.syntax.fields import MAX_COORDINATE_M
+from g1bt.syntax.units import MAX_BARE_ANGLE_RAD, UNITS, split_quantity
 from g1bt.syntax.wording import quote
 
 _QUATERNION = ("qw", "qx", "qy", "qz")
@@ -124,10 +124,10 @@ def _number(column: Column, text: str, where: str) -> float:
         value *= factor
     if dimension not in (None, wanted):
         raise BadInput(f"{where}: {column.label} is {quote(text)}, in a unit that does not fit it; correct the unit")
-    if wanted == "angle" and dimension is None and abs(value) > FULL_TURN:
+    if wanted == "angle" and dimension is None and abs(value) > MAX_BARE_ANGLE_RAD:
         fix = f"if it is in degrees, rename {quote(column.label)} to {quote(f'{column.label}_deg')}"
         raise BadInput(f"{where}: {column.label} is {text.strip()}, more than a full turn in radians; {fix}")
-    if wanted == "distance" and abs(value) > FARTHEST:
+    if wanted == "distance" and abs(value) > MAX_COORDINATE_M:
         fix = f"if it is not in metres, say so in its name, as in {quote(f'{column.meaning}_mm')}"
         raise BadInput(f"{where}: {column.label} is {text.strip()}, beyond any map; {fix}")
     return value

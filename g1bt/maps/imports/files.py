@@ -13,9 +13,10 @@ from g1bt.maps.imports.imported import Imported
 from g1bt.maps.imports.poses import read_poses
 from g1bt.maps.imports.quaternions import Order
 from g1bt.maps.imports.table import read_table
-from g1bt.syntax.document import parse
+from g1bt.syntax.lookalikes import lookalike_hint
+from g1bt.syntax.parser import parse
 from g1bt.syntax.problems import MissionError, Position, Problems, Source, fatal
-from g1bt.syntax.text import lookalike, normalised, read_bytes, unicode_in
+from g1bt.syntax.text import decode_unicode, normalised, read_bytes
 from g1bt.syntax.wording import quote
 
 _MOST_BYTES = 32 * 2**20
@@ -64,7 +65,7 @@ def _read(path: Path, imported: Imported, encoding: str | None, order: Order | N
 
 def _text(path: Path, imported: Imported, encoding: str | None) -> str:
     data = read_bytes(path, _MOST_BYTES)
-    text = decode_as(data, encoding, str(path)) if encoding else unicode_in(data)
+    text = decode_as(data, encoding, str(path)) if encoding else decode_unicode(data)
     if text is None:
         text, encoding = decode_legacy(data, str(path))
         imported.note(f"{path}: the encoding was taken to be {encoding}; if a name looks wrong, use --encoding")
@@ -100,7 +101,7 @@ def _json(source: Source) -> Any:
         return json.loads(source.text, object_pairs_hook=table, parse_int=str, parse_float=str, parse_constant=str)
     except json.JSONDecodeError as error:
         at = Position(source, error.lineno, error.colno)
-        fix = lookalike(at.line_text) or "check the commas, quotes and brackets, and that the file is complete"
+        fix = lookalike_hint(at.line_text) or "check the commas, quotes and brackets, and that the file is complete"
         raise fatal(at, f"this is not valid JSON ({error.msg}): {fix}") from None
     except RecursionError:
         raise BadInput(f"{source.name}: this is nested too deeply to be a list of places") from None

@@ -7,7 +7,7 @@ from itertools import pairwise
 
 from g1bt.common.errors import BadInput
 from g1bt.common.geometry import Place
-from g1bt.syntax.document import spelled
+from g1bt.syntax.document import as_yaml_scalar
 from g1bt.syntax.wording import printable, quote, tidy
 
 MOST_PLACES = 200_000
@@ -68,14 +68,14 @@ class Imported:
         self.notes[text] = None
 
     def as_yaml(self) -> str:
-        lines = [f"map: {spelled(self.map)}"] if self.map else []
-        lines += ["places:", *(f"  {spelled(name)}: {_pose(place)}" for name, place in self.places.items())]
+        lines = [f"map: {as_yaml_scalar(self.map)}"] if self.map else []
+        lines += ["places:", *(f"  {as_yaml_scalar(name)}: {_pose(place)}" for name, place in self.places.items())]
         if self.paths:
-            lines += ["paths:", *(f"  - [{', '.join(map(spelled, path))}]" for path in self.paths)]
+            lines += ["paths:", *(f"  - [{', '.join(map(as_yaml_scalar, path))}]" for path in self.paths)]
         if self.routes:
             lines += [
                 "params:",
-                *(f"  {key}: [{', '.join(map(spelled, stops))}]" for key, stops in self.routes.items()),
+                *(f"  {key}: [{', '.join(map(as_yaml_scalar, stops))}]" for key, stops in self.routes.items()),
             ]
         return "\n".join(lines) + "\n"
 

@@ -8,13 +8,14 @@ from pydantic import BeforeValidator, ConfigDict, Field, PlainValidator
 from g1bt.common.geometry import Point, Pose
 from g1bt.maps.plans.drawn import DEFAULT_THICKNESS, DrawnPlan
 from g1bt.maps.plans.floorplan import FloorPlan
-from g1bt.syntax.document import parse, position
+from g1bt.syntax.document import position_of
 from g1bt.syntax.fields import Angle, Distance, Flag, Model, Number, Text, parse_pose
+from g1bt.syntax.file_access import check_file_access
+from g1bt.syntax.parser import parse
 from g1bt.syntax.problems import Position, Problems, Source, fatal
-from g1bt.syntax.reach import admit
 from g1bt.syntax.reading import validate
 from g1bt.syntax.scope import Scope
-from g1bt.syntax.text import portable, read_text
+from g1bt.syntax.text import portable_path, read_text
 
 if TYPE_CHECKING:
     from g1bt.maps.plans.masks import Mask
@@ -69,7 +70,7 @@ def load_floorplan(path: Path | str, warnings: Problems | None = None) -> FloorP
     path = Path(path)
     content, raw, top = _read(path)
     if isinstance(content, _MapHeader):
-        plan = _ros_map(path, content, position(raw["image"], top))
+        plan = _ros_map(path, content, position_of(raw["image"], top))
         if plan.cautious and warnings:
             cause = f"free_thresh {content.free_thresh:g} turns this map's unknown grey into floor"
             fix = f"write free_thresh: {_USUAL_FREE_THRESH}, and paint white what you know to be floor"
@@ -115,11 +116,11 @@ def _read(path: Path) -> tuple[_MapHeader | _Drawing, Any, Position]:
 def _image(path: Path, header: _MapHeader) -> "MapImage":
     from g1bt.maps.plans.rosmap import MapImage
 
-    image = portable(path.parent, header.image)
+    image = portable_path(path.parent, header.image)
     # map_saver often writes the absolute path that the image had on the computer where it was made.
     if not image.exists() and (path.parent / image.name).exists():
         image = path.parent / image.name
-    admit(image)
+    check_file_access(image)
     return MapImage(image, header.mode, header.negate)
 
 

@@ -1,1 +1,1 @@
-"""Conditions and formulas."""
+"""Parses, checks and evaluates the conditions and formulas of a mission."""

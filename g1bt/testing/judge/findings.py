@@ -3,7 +3,7 @@
 from typing import Literal
 
 from g1bt.g1.sim.robot import SimulatedRobot
-from g1bt.syntax.wording import clock
+from g1bt.syntax.wording import format_clock
 
 Invariant = Literal[
     "far_goal",
@@ -58,4 +58,4 @@ class Findings:
         if excuse:
             self.excuses.add(excuse)
         else:
-            self.broken.setdefault(invariant, f"at {clock(self._robot.time)}, {detail}")
+            self.broken.setdefault(invariant, f"at {format_clock(self._robot.time)}, {detail}")

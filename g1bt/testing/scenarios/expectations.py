@@ -15,7 +15,7 @@ from g1bt.runtime.result import Result
 from g1bt.syntax.expressions.compiler import Condition, Expression
 from g1bt.syntax.expressions.operations import Unevaluable
 from g1bt.syntax.fields import Count, Distance, Duration, Model, PlaceRef, Text
-from g1bt.syntax.wording import clock, listing, quote
+from g1bt.syntax.wording import format_clock, listing, quote
 
 _ONE_OR_MORE = BeforeValidator(lambda raw: raw if isinstance(raw, list) else [raw])
 
@@ -155,7 +155,7 @@ class Examiner:
     def _moment(self, rule: Expression) -> str:
         x, y, _ = self._robot.pose
         unknown = " (it had no value)" if self._holds(rule) is None else ""
-        return f"{clock(self._robot.time)}{unknown}, with the robot at {coordinates((x, y))}"
+        return f"{format_clock(self._robot.time)}{unknown}, with the robot at {coordinates((x, y))}"
 
     def _unvisited(self, places: Sequence[Place]) -> Iterator[str]:
         # Where places overlap, the one that is expected gets the benefit.

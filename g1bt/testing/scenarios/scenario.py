@@ -13,8 +13,9 @@ from g1bt.mission.files import check_version
 from g1bt.mission.load import load_mission
 from g1bt.mission.model import Mission
 from g1bt.steps.registry import Behaviours, folders_of
-from g1bt.syntax.document import Scalar, Table, is_empty, parse
+from g1bt.syntax.document import Scalar, Table, is_empty
 from g1bt.syntax.fields import Count, Duration, Flag, Number, Text
+from g1bt.syntax.parser import parse
 from g1bt.syntax.problems import MissionError, Position, Problem, Problems, Source, fatal
 from g1bt.syntax.reading import validate
 from g1bt.syntax.scope import Scope
@@ -164,7 +165,7 @@ def _read(raw: Table, source: Source, mission: Mission, problems: Problems) -> S
             errors = problems.errors
             bound[key] = value if key in _LITERAL else bind_constants(value, scope)
             unbound |= {key} if problems.errors > errors else set()
-    script = validate(Script, bound, raw.at, scope, excused=unbound)
+    script = validate(Script, bound, raw.at, scope, ignored=unbound)
     problems.raise_if_errors()
     assert script is not None
     return Scenario(script.name or Path(source.name).stem, script, mission, tuple(problems.in_order()))
@@ -174,4 +175,4 @@ def _outsiders_scope(mission: Mission, problems: Problems) -> Scope:
     """Places, zones, params and signals. A variable is the mission's own say, and so no evidence."""
     known = {word: name for word, name in mission.scope.names.items() if name.slot is None}
     names = Scope().names.new_child(known)
-    return replace(mission.scope, problems=problems, names=names, later=frozenset(), signals=set())
+    return replace(mission.scope, problems=problems, names=names, set_later=frozenset(), signals=set())

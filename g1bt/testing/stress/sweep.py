@@ -14,7 +14,7 @@ from g1bt.mission.load import load_mission
 from g1bt.mission.params import YAML_OPENERS
 from g1bt.runtime.launch import require_steps
 from g1bt.steps.registry import Behaviours
-from g1bt.syntax.document import parse
+from g1bt.syntax.parser import parse
 from g1bt.syntax.problems import Problems, Source
 from g1bt.testing.scenarios.scenario import USUAL_TIME_LIMIT, scenario_from_text
 from g1bt.testing.scenarios.scenario_run import Verdict, run_scenario

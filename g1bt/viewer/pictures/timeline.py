@@ -5,7 +5,7 @@ from xml.sax.saxutils import escape
 
 from g1bt.records.schema import Entry
 from g1bt.steps.context.events import NODE_CHANGES
-from g1bt.syntax.wording import clock, printable
+from g1bt.syntax.wording import format_clock, printable
 
 _LABELS, _AXIS, _ROW = 230, 560, 20
 _MOST_ROWS, _MOST_BARS = 40, 3000
@@ -38,7 +38,7 @@ def timeline_svg(nodes: Sequence[Entry], entries: Iterable[Entry]) -> str:
             parts.append(f'<rect {box} fill="{_COLOURS[kind]}"/>')
     base = len(rows) * _ROW + 18
     parts += [
-        f'<text x="{_LABELS + part * _AXIS / 4 - 22:.0f}" y="{base}">{clock(end * part / 4)}</text>'
+        f'<text x="{_LABELS + part * _AXIS / 4 - 22:.0f}" y="{base}">{format_clock(end * part / 4)}</text>'
         for part in range(5)
     ]
     size = f'width="{_LABELS + _AXIS + 40}" height="{base + 8}"'

@@ -17,8 +17,8 @@ from g1bt.robot.link import Command
 from g1bt.runtime.result import Result, as_json
 from g1bt.runtime.session import Session
 from g1bt.steps.builtin.asking import Ask
-from g1bt.syntax.text import discard
-from g1bt.syntax.wording import clock, printable
+from g1bt.syntax.streams import redirect_to_null
+from g1bt.syntax.wording import format_clock, printable
 from g1bt.viewer.lines import event_lines, summary
 from g1bt.viewer.terminal.debug_console import debug_lines, obey
 from g1bt.viewer.terminal.keyboard import Keys, at_terminal, read_lines
@@ -111,7 +111,7 @@ class Terminal:
             self._stream.flush()
         except (OSError, ValueError, SystemExit):  # rich answers a broken pipe with SystemExit
             self._session.command(Command("signal", str(_SIGPIPE)))
-            discard(self._stream)
+            redirect_to_null(self._stream)
 
     def _drain(self) -> tuple[list[Entry], list[tuple[str, str]]]:
         """The entries that have come, and their lines, each with its style."""
@@ -123,7 +123,7 @@ class Terminal:
             entries.append(entry)
             self._debug_view = entry["scene"].get("debug", {}) if "scene" in entry else self._debug_view
             for line in event_lines(entry, self._nodes):
-                lines.append((f"{clock(line.time)}  {printable(line.text)}", _STYLES.get(line.kind, "")))
+                lines.append((f"{format_clock(line.time)}  {printable(line.text)}", _STYLES.get(line.kind, "")))
                 if line.text.startswith("stopped before") and line.kind == "info":
                     self._stopped_before = True
                     lines += [(printable(text), "cyan") for text in debug_lines(self._debug_view)]

@@ -7,7 +7,8 @@ from pathlib import Path
 from g1bt.common.errors import BadInput, RobotUnavailable
 from g1bt.g1.dds.client.interfaces import Interface, interfaces
 from g1bt.g1.dds.client.profile import LOOPBACK, ROBOT_SUBNET, Profile, checked_domain, checked_peer, on_robot_subnet
-from g1bt.syntax.wording import closest, listing, quote
+from g1bt.syntax.spelling import closest
+from g1bt.syntax.wording import listing, quote
 
 
 def resolve_profile(robot: str, domain: int | None = None, peers: Sequence[str] = ()) -> Profile:
