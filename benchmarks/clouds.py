@@ -41,7 +41,7 @@ def keep(folder):
             longest = max(longest, timed(cloud_copy.add, cloud)[1])
             time.sleep(0.1 / 10)
         saved, saving = timed(cloud_copy.save, folder / "kept.pcd")
-    print(f"Keeping 1,200 clouds of 20,000 points: {cloud_copy.dropped} dropped, voxels of {cloud_copy.voxel} m")
+    print(f"Keeping 1,200 clouds of 20,000 points: {cloud_copy.dropped} dropped, voxels of {cloud_copy.voxel_size} m")
     print(f"  longest add {longest * 1e3:.1f} ms, longest stall {stalls.longest * 1e3:.0f} ms for another thread")
     print(f"  saved {saved.stat().st_size / 2**20:.0f} MB in {saving:.1f} s")
 

@@ -14,7 +14,7 @@ from pathlib import Path
 from benchmarks.measuring import Stalls, timed
 from g1bt.maps.plans.plan_file import load_floorplan
 from g1bt.maps.routing.routes import Router
-from g1bt.maps.segments import length_of
+from g1bt.maps.segments import polyline_length
 from g1bt.maps.site import Site
 from tests.maps.routing.reference import Reference, every_walk, samples, walk
 from tests.maps.routing.walking import failures_on
@@ -41,7 +41,9 @@ def measure(path, folder, simulate):
     timings = list(zip(first, plan_all(router, pairs)[1], plan_all(router, pairs)[1], strict=True))
     times = [statistics.median(three) for three in timings]
     walks = [(pair.start, corners) for pair, corners in zip(pairs, routes, strict=True)]
-    ratios = [length_of([start, *corners]) / pair.shortest for pair, (start, corners) in zip(pairs, walks, strict=True)]
+    ratios = [
+        polyline_length([start, *corners]) / pair.shortest for pair, (start, corners) in zip(pairs, walks, strict=True)
+    ]
     planned = min(reference.least_clearance(samples(walk(*route, itertools.repeat(0)))) for route in walks)
     cutting = min(reference.least_clearance(every_walk(*route)) for route in walks)
     with Stalls() as stalls:

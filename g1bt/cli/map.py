@@ -31,8 +31,8 @@ def _resolution(text: str) -> float:
 
 def main(args: argparse.Namespace) -> int:
     from g1bt.maps.clouds import tracing
-    from g1bt.maps.clouds.pcd import read_track, track_path
-    from g1bt.maps.clouds.scan import read_scan
+    from g1bt.maps.clouds.projection import project_cloud
+    from g1bt.maps.clouds.track_file import read_track, track_path
 
     plan = args.output
     if plan.suffix.lower() not in (".yaml", ".yml"):
@@ -44,20 +44,20 @@ def main(args: argparse.Namespace) -> int:
         if path.exists() and not args.force:
             raise BadInput(f"{path} exists, and may hold your edits; choose another name, or add --force")
     site, track = _site(args.site), read_track(args.cloud)
-    scan = read_scan(args.cloud, args.resolution)
-    pixels = tracing.trace(scan, tracing.walked_lines(track, site), site.clearance)
+    projection = project_cloud(args.cloud, args.resolution)
+    pixels = tracing.trace(projection, tracing.walked_lines(track, site), site.clearance)
     area = (pixels == tracing.WHITE).sum() * args.resolution**2
-    if scan.doubt:
-        print(printable(f"{args.cloud}: warning: {scan.doubt}"), file=sys.stderr)
+    if projection.warning:
+        print(printable(f"{args.cloud}: warning: {projection.warning}"), file=sys.stderr)
     if not area:
         raise BadInput(f"{args.cloud}: the cloud shows no floor; it must be in metres, with z up and the floor left in")
     plan.parent.mkdir(parents=True, exist_ok=True)
-    tracing.write_plan(plan, scan.grid, pixels)
+    tracing.write_plan(plan, projection.grid, pixels)
 
-    bounds, floor = scan.grid.bounds, scan.floor
+    bounds, floor = projection.grid.bounds, projection.floor
     level = f"z = {floor.z:.2f} m, tilted {math.degrees(floor.tilt):.1f}°"
     lines = [
-        f"Read {plural(scan.points, 'point')}; the floor is at {level}.",
+        f"Read {plural(projection.point_count, 'point')}; the floor is at {level}.",
         *([f"Cleared the track in {track_path(args.cloud)}."] if track else []),
         *([f"Cleared {plural(len(site.places), 'place')} and {plural(len(site.paths), 'path')}."] if args.site else []),
         f"Wrote {plan} and {image}: {bounds.width:.0f} x {bounds.height:.0f} m, with {area:,.0f} m² of floor.",

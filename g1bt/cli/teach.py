@@ -49,7 +49,7 @@ def main(args: argparse.Namespace) -> int:
             console.run()
         finally:
             trouble = site_file.save([]) if site_file.unsaved else None
-            taught = f"Taught {plural(len(set(finder.named)), 'place')} and {plural(finder.paths, 'path')}"
+            taught = f"Taught {plural(len(finder.taught_names), 'place')} and {plural(finder.path_count, 'path')}"
             _say(f"{taught}, but {trouble}" if trouble else f"{taught} in {args.file}.")
     # A person has read each refusal, and a script has not.
     return int(site_file.unsaved or (console.refusals > 0 and not at_terminal()))

@@ -1,1 +1,1 @@
-"""Floor plans, routes, point clouds and imports."""
+"""Floor plans, routes, point clouds, and places imported from other tools."""

@@ -178,7 +178,7 @@ class _Loader:
         if self.on_disk:
             check_sound_files(statements, problems)
             unfit = check_geography(self.site, top, self.broken, roots, problems)
-            if self.site.floorplan or self.site.binding_zones:
+            if self.site.floorplan or self.site.enforced_zones:
                 itinerary = Itinerary(self.site, problems, unfit)
                 itinerary.follow(steps, final, reactions)
                 itinerary.check_the_rest()

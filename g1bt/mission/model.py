@@ -7,7 +7,8 @@ from typing import Annotated, Any, Literal, NamedTuple
 
 from pydantic import AfterValidator, Field
 
-from g1bt.maps.site import DEFAULT_CLEARANCE, Site
+from g1bt.g1.sim.setup import Simulation
+from g1bt.maps.site import DEFAULT_CLEARANCE_M, Site
 from g1bt.mission.target import Simulation
 from g1bt.robot.link import RequiredInterfaces
 from g1bt.robot.readings import BUTTONS
@@ -43,7 +44,7 @@ class Safety(Model):
     silence: Duration = Field(3, gt=0, description="The longest time without any message, where `link_gap` is 0")
     link_gap: Duration = Field(10, description="An outage of the link up to this long is ridden out; 0 ends the run")
     stale_signal: Duration = Field(10, description="How long to hold for a signal that has gone stale before failing")
-    clearance: Distance = Field(DEFAULT_CLEARANCE, gt=0, le=5, description="From a planned route to the nearest wall")
+    clearance: Distance = Field(DEFAULT_CLEARANCE_M, gt=0, le=5, description="From a planned route to the nearest wall")
     pause_button: Annotated[Text, AfterValidator(_check_button), described("button", {"enum": [*BUTTONS, "none"]})] = (
         Field("F1", description="The remote's button that pauses and resumes, or `none`")
     )

@@ -14,7 +14,7 @@ from pydantic import Field, model_validator
 from g1bt.common.errors import BadInput
 from g1bt.common.geometry import Place, Zone, edges
 from g1bt.maps.plans.plan_file import load_floorplan, load_mask
-from g1bt.maps.segments import cross
+from g1bt.maps.segments import segments_cross
 from g1bt.maps.site import Site
 from g1bt.syntax.document import Items, Scalar, position_of
 from g1bt.syntax.fields import Flag, Model, PartError, PoseValue, parse_pose
@@ -44,7 +44,7 @@ class ZoneRule(Model):
         if self.keep_out and self.fence:
             raise ValueError("a zone is keep_out or a fence, not both; remove one")
         for one, other in combinations(edges([corner.point for corner in self.polygon]), 2):
-            if cross(one, other):
+            if segments_cross(one, other):
                 sides = " and ".join(f"from {Place(*a)} to {Place(*b)}" for a, b in (one, other))
                 raise ValueError(f"its edges {sides} cross; list the corners in their order round the zone")
         return self

@@ -49,7 +49,7 @@ def terms_of(mission: Mission) -> Terms:
         guards,
         limits,
         site.places,
-        site.binding_zones,
+        site.enforced_zones,
         site.mask_across,
         mission.signals,
         safety.pause_button,

@@ -3,7 +3,7 @@ import random
 from itertools import pairwise
 
 from g1bt.common.geometry import distance_to_segment
-from g1bt.teach.trail import TOLERANCE, Trail, corners
+from g1bt.teach.trail import PATH_TOLERANCE_M, Trail, find_corners
 
 
 def walk(line, sway=0.0, seed=0):
@@ -15,7 +15,7 @@ def walk(line, sway=0.0, seed=0):
     poses = [(x + dice.uniform(-sway, sway), y + dice.uniform(-sway, sway)) for x, y in [*poses, line[-1]]]
     trail = Trail("start", line[0])
     assert all(map(trail.extend, poses))
-    return [line[0], *corners(trail.points), trail.points[-1]], poses
+    return [line[0], *find_corners(trail.points), trail.points[-1]], poses
 
 
 def test_a_swaying_walk_round_a_corner_is_two_legs():
@@ -37,4 +37,4 @@ def test_no_leg_strays_from_where_the_robot_has_been():
         legs, _ = walk(line, sway=0.01, seed=seed)
         assert math.dist(legs[-1], line[-1]) < 0.07
         for spot in walk(legs)[1] if len(set(legs)) > 1 else ():
-            assert min(distance_to_segment(spot, *leg) for leg in pairwise(line)) < TOLERANCE + 0.02, seed
+            assert min(distance_to_segment(spot, *leg) for leg in pairwise(line)) < PATH_TOLERANCE_M + 0.02, seed

@@ -17,7 +17,7 @@ from g1bt.syntax.parser import LOADER
 from g1bt.syntax.text import MAX_FILE_BYTES, write_atomically
 from g1bt.syntax.wording import quote
 from g1bt.teach.editing import Uneditable
-from g1bt.teach.site_file import decode
+from g1bt.teach.site_file import decode_for_editing
 
 YAML = (".yaml", ".yml")
 _MEDIA = frozenset(".pgm .ppm .pbm .png .bmp .jpg .jpeg .tif .tiff .gif .pcd .wav .mp3 .flac .ogg".split())  # noqa: SIM905
@@ -122,7 +122,7 @@ def _keys_of(path: Path) -> frozenset[str]:
     except OSError:
         return _SETTINGS
     try:
-        return _keys_in(decode(data)[1])
+        return _keys_in(decode_for_editing(data)[1])
     except Uneditable:
         return _keys_in(data.decode(errors="replace"))
 
@@ -143,7 +143,7 @@ def _keys_in(text: str) -> frozenset[str]:
 
 def _decoded(name: str, data: bytes) -> tuple[str, str, str]:
     try:
-        return decode(data)
+        return decode_for_editing(data)
     except Uneditable:
         raise Mistake(f"{name} is not in UTF-8, and an edit would lose some of it; save it as UTF-8") from None
 

@@ -1,4 +1,4 @@
-"""What a raw cloud can say about places. People and ramps in it look like walls, so it says little."""
+"""Checks places against a raw point cloud. People and ramps in a cloud look like walls, so the checks are lenient."""
 
 from functools import lru_cache
 from pathlib import Path
@@ -6,33 +6,40 @@ from pathlib import Path
 import numpy as np
 
 from g1bt.common.geometry import Point
-from g1bt.maps.clouds.scan import Scan, read_scan
-from g1bt.maps.plans.field import Array
+from g1bt.maps.clouds.projection import CloudProjection, project_cloud
+from g1bt.maps.plans.grid import Array
 
-UNSEEN_WITHIN = 1.5
-_RESOLUTION = 0.1
+# A point counts as seen if the cloud shows anything within this distance of it.
+SEEN_RADIUS_M = 1.5
+
+_RESOLUTION_M = 0.1
+_WALL_RADIUS_M = 0.2
+_MIN_WALL_CELLS = 2
 
 
-def backdrop_scan(path: Path) -> Scan:
-    """One command may both check and draw it."""
-    return _scan(path, path.stat().st_mtime_ns if path.exists() else 0)
+def project_backdrop(path: Path) -> CloudProjection:
+    """Returns the cloud's projection. The latest is cached, since one command may both check and draw it."""
+    return _cached_projection(path, path.stat().st_mtime_ns if path.exists() else 0)
 
 
 @lru_cache(maxsize=1)
-def _scan(path: Path, _changed: int) -> Scan:
-    return read_scan(path, _RESOLUTION, coarser_if_need_be=True)
+def _cached_projection(path: Path, _modified_at: int) -> CloudProjection:
+    return project_cloud(path, _RESOLUTION_M, allow_coarser=True)
 
 
-def is_unseen(scan: Scan, point: Point) -> bool:
-    return not any(_round(scan, cells, point, UNSEEN_WITHIN).any() for cells in (scan.ground, scan.obstacles))
+def is_unseen(projection: CloudProjection, point: Point) -> bool:
+    """Returns whether the cloud shows neither floor nor an obstacle anywhere near the point."""
+    layers = (projection.ground, projection.obstacles)
+    return not any(_cells_near(projection, layer, point, SEEN_RADIUS_M).any() for layer in layers)
 
 
-def is_in_a_wall(scan: Scan, point: Point) -> bool:
-    """Something stands there from knee height to above a person's head."""
-    solid = _round(scan, scan.obstacles & scan.overhead, point, 0.2)
-    return bool(np.count_nonzero(solid) >= 2)
+def is_in_a_wall(projection: CloudProjection, point: Point) -> bool:
+    """Returns whether something stands at the point from knee height to above a person's head."""
+    tall_obstacles = projection.obstacles & projection.overhead
+    return bool(np.count_nonzero(_cells_near(projection, tall_obstacles, point, _WALL_RADIUS_M)) >= _MIN_WALL_CELLS)
 
 
-def _round(scan: Scan, cells: Array, point: Point, reach: float) -> Array:
-    window, x, y = scan.grid.window([point], reach)
-    return np.asarray(cells[window][np.hypot(x - point[0], y - point[1]) <= reach])
+def _cells_near(projection: CloudProjection, layer: Array, point: Point, radius: float) -> Array:
+    point_x, point_y = point
+    window, x, y = projection.grid.window([point], radius)
+    return np.asarray(layer[window][np.hypot(x - point_x, y - point_y) <= radius])

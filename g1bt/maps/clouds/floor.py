@@ -1,117 +1,91 @@
-"""Finds a cloud's floor, and says when the cloud does not look like a room that stands upright."""
+"""Fits a plane to the floor of a point cloud."""
 
 import math
 from typing import NamedTuple
 
 import numpy as np
 
-from g1bt.maps.plans.field import Array
+from g1bt.maps.plans.grid import Array
 
-# The G1's lidar, where its maps have their origin.
-_LIDAR_HEIGHT = 1.3
-_STEEPEST = math.radians(5)
-# A real hall with ramps has 0.88.
-_LEAST_SUPPORT = 0.7
-_CLEAR_OF_A_PLANE = 0.3
-_FURNITURE = 1.2
-_LOWEST_ROOM = 2.0
-_PATCH = 0.25
+# A tile's lowest point is taken after skipping one in this many, which may be noise or reflections.
+_POINTS_PER_LOW_OUTLIER = 20
+# The fit starts level, at the height that this share of the tiles' weight lies below.
+_INITIAL_HEIGHT_QUANTILE = 0.4
+# Each round of the fit uses only the tiles that are this near to the plane so far.
+_INLIER_DISTANCES_M = (0.5, 0.3, 0.2, 0.15, 0.1, 0.1)
+_SUPPORT_DISTANCE_M = 0.2
+# Damping of the two slopes keeps the plane level where the tiles are too few, or all in a line. That of the height only
+# keeps the equations solvable.
+_DAMPING = np.diag([1, 1, 1e-6])
+_SLOPES_ONLY = np.array([1, 1, 0])
 
 
-class Floor(NamedTuple):
-    """A plane: the maps of a walking robot lean by a degree or so, which over a hall is half a metre."""
+class FloorPlane(NamedTuple):
+    """The plane of a floor. The maps of a walking robot lean by a degree or so, which over a hall is half a metre."""
 
     slope_x: float
     slope_y: float
-    z: float
-    support: float  # the share of the area that has its lowest points on it
+    z: float  # at the map's origin
+    support: float  # the share of the area that has its lowest points on the plane
 
     def height_of(self, points: Array) -> Array:
-        return np.asarray(points[:, 2] - (points[:, 0] * self.slope_x + points[:, 1] * self.slope_y + self.z))
+        x, y, z = points.T
+        return np.asarray(z - (x * self.slope_x + y * self.slope_y + self.z))
 
     @property
     def tilt(self) -> float:
         return math.atan(math.hypot(self.slope_x, self.slope_y))
 
 
-def tiles_of(points: Array, size: float = 1.0) -> Array:
-    """The square that each point is in, counted from the corner."""
+def tile_indices(points: Array, size: float = 1.0) -> Array:
+    """Returns the x and y index of the square tile that each point is in, counted from the cloud's corner."""
     tiles = np.floor(points[:, :2] / size).astype(np.int64)
     return np.asarray(tiles - tiles.min(axis=0))
 
 
-def _keys(points: Array, size: float = 1.0) -> Array:
-    tiles = tiles_of(points, size)
-    return np.asarray(tiles[:, 0] * (tiles[:, 1].max() + 1) + tiles[:, 1])
+def tile_keys(points: Array, size: float = 1.0) -> Array:
+    """Returns one number for each point, which is the same for the points of one tile."""
+    x_indices, y_indices = tile_indices(points, size).T
+    return np.asarray(x_indices * (y_indices.max() + 1) + y_indices)
 
 
-def find_floor(points: Array) -> Floor:
-    """The plane that most square metres have their lowest points on. Ramps, tables and reflections are outvoted."""
-    keys = _keys(points)
-    order = np.lexsort((points[:, 2], keys))
-    _, firsts, counts = np.unique(keys[order], return_index=True, return_counts=True)
-    lows = points[order[firsts + counts // 20]].astype(float)
-    # A tile with few points may have missed the floor.
-    votes = np.minimum(counts, np.median(counts))
-    centre = lows.mean(axis=0) * [1, 1, 0]
-    design = np.column_stack([lows[:, :2] - centre[:2], np.ones(len(lows))])
-    by_height = np.argsort(lows[:, 2])
-    plane = np.array([0, 0, lows[by_height[np.searchsorted(np.cumsum(votes[by_height]), 0.4 * votes.sum())], 2]])
-    for reach in (0.5, 0.3, 0.2, 0.15, 0.1, 0.1):
-        weights = votes / votes.max() * (np.abs(lows[:, 2] - design @ plane) < reach)
-        # The damping keeps the plane level where the tiles are too few, or all in a line.
-        normal = design.T * weights @ design + np.diag([1, 1, 1e-6])
-        plane += np.linalg.solve(normal, design.T * weights @ (lows[:, 2] - design @ plane) - plane * [1, 1, 0])
-    support = votes[np.abs(lows[:, 2] - design @ plane) < 0.2].sum() / votes.sum()
-    return Floor(float(plane[0]), float(plane[1]), float(plane[2] - plane[:2] @ centre[:2]), float(support))
+def find_floor(points: Array) -> FloorPlane:
+    """Returns the plane that most square metres have their lowest points on.
+
+    It is a weighted least-squares fit over ever fewer tiles, so ramps, tables and reflections drop out.
+    """
+    low_points, weights = _low_point_of_each_tile(points)
+    heights = low_points[:, 2]
+    centre = low_points.mean(axis=0)[:2]
+    design = np.column_stack([low_points[:, :2] - centre, np.ones(len(low_points))])
+
+    # The plane is its slope in x, its slope in y, and its height at the centre.
+    plane = np.array([0, 0, _weighted_quantile(heights, weights, _INITIAL_HEIGHT_QUANTILE)])
+    for inlier_distance in _INLIER_DISTANCES_M:
+        residuals = heights - design @ plane
+        inlier_weights = np.where(np.abs(residuals) < inlier_distance, weights / weights.max(), 0.0)
+        weighted_design = design.T * inlier_weights
+        normal_matrix = weighted_design @ design + _DAMPING
+        plane += np.linalg.solve(normal_matrix, weighted_design @ residuals - plane * _SLOPES_ONLY)
+
+    is_on_plane = np.abs(heights - design @ plane) < _SUPPORT_DISTANCE_M
+    support = weights[is_on_plane].sum() / weights.sum()
+    slope_x, slope_y, height_at_centre = plane
+    height_at_origin = height_at_centre - plane[:2] @ centre
+    return FloorPlane(float(slope_x), float(slope_y), float(height_at_origin), float(support))
 
 
-def doubt_about(points: Array, floor: Floor) -> str | None:
-    if _is_upside_down(points, floor):
-        cause = "the cloud looks upside down, as from a lidar that is mounted so, and this plan is then wrong"
-        return f"{cause}; turn it half round the x axis, which negates y and z, or map again with g1bt"
-    if floor.support < _LEAST_SUPPORT:
-        cause = f"there is no one level floor (the best plane holds {floor.support:.0%} of the area)"
-        return f"{cause}, so the mapping may have diverged; map again and walk more slowly, or cut out one storey"
-    if height := _second_floor(points, floor):
-        cause = f"there is no one level floor (a second one lies {height:.1f} m above the first)"
-        return f"{cause}, so the mapping may have diverged; map again and walk more slowly"
-    if floor.tilt > _STEEPEST:
-        cause = f"there is no level floor (it leans by {math.degrees(floor.tilt):.0f}°)"
-        return f"{cause}, so the mapping may have diverged, or z is not up; map again, or level the cloud"
-    return None
+def _low_point_of_each_tile(points: Array) -> tuple[Array, Array]:
+    """Returns nearly the lowest point of each square metre, and that tile's weight."""
+    keys = tile_keys(points)
+    by_tile_and_height = np.lexsort((points[:, 2], keys))
+    _, tile_starts, point_counts = np.unique(keys[by_tile_and_height], return_index=True, return_counts=True)
+    low_points = points[by_tile_and_height[tile_starts + point_counts // _POINTS_PER_LOW_OUTLIER]]
+    # A tile with few points may have missed the floor, so it counts for less.
+    weights = np.minimum(point_counts, np.median(point_counts))
+    return low_points.astype(float), weights
 
 
-def _second_floor(points: Array, floor: Floor) -> float | None:
-    """The height of a thin layer that covers much of the floor, as when a lost robot maps a room again."""
-    keys, layers = _keys(points, _PATCH), np.rint(floor.height_of(points) / 0.1)
-    areas = [len(np.unique(keys[np.abs(layers - layer) <= 1])) for layer in range(18)]
-    # Walls are in every layer.
-    extra = np.array(areas[4:]) - np.median(areas[4:])
-    return 0.1 * (4 + int(extra.argmax())) if extra.max() > 0.5 * areas[0] else None
-
-
-def _is_upside_down(points: Array, floor: Floor) -> bool:
-    flipped = points * np.array([1, 1, -1], np.float32)
-    top = find_floor(flipped)
-    if top.support < _LEAST_SUPPORT or top.tilt > _STEEPEST:
-        return False
-    above, below = floor.height_of(points), top.height_of(flipped)
-    room = float(np.median(above + below))
-    if floor.support < 0.5 or room < _LOWEST_ROOM:
-        # There is one plane only, and walls stand on a floor.
-        return bool((below > _CLEAR_OF_A_PLANE).sum() > 0.05 * len(points) and top.support > floor.support + 0.05)
-    keys = _keys(points, _PATCH)
-    reach = min(_FURNITURE, room / 2 - 0.1)
-    low, high = (set(keys[(gap > _CLEAR_OF_A_PLANE) & (gap < reach)].tolist()) for gap in (above, below))
-    # Walls reach both planes. Of the rest, furniture stands and little hangs.
-    standing, hanging = len(low - high), len(high - low)
-    floor_fits, top_fits = _is_a_floors_level(floor.z), _is_a_floors_level(top.z)
-    if abs(hanging - standing) > max(4, 0.005 * len(np.unique(keys)), 3 * math.sqrt(hanging + standing)):
-        return hanging > 2 * standing and (top_fits or not floor_fits)
-    return top_fits and not floor_fits
-
-
-def _is_a_floors_level(z: float) -> bool:
-    """Maps have their origin on the floor, or at the lidar."""
-    return abs(z) < 0.15 or abs(z + _LIDAR_HEIGHT) < 0.15
+def _weighted_quantile(values: Array, weights: Array, quantile: float) -> float:
+    order = np.argsort(values)
+    return float(values[order[np.searchsorted(np.cumsum(weights[order]), quantile * weights.sum())]])

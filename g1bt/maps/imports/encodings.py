@@ -1,40 +1,37 @@
-"""The text of a file that may be in a legacy code page. A garbled name is worse than a question."""
+"""Decodes a file that may be in a legacy code page. In doubt it is refused, since a garbled name would be worse."""
 
 import re
 
 from g1bt.common.errors import BadInput
 from g1bt.syntax.wording import quote
 
-_WESTERN = "äöüßéèêëàâçñáíóúôîïûùåæøãõìòœ"
-# Western text has accents here and there. Other scripts read as cp1252 are runs of them, and of signs.
-_ACCENTS = re.compile(f"[{_WESTERN}]{{1,2}}", re.IGNORECASE)
-_SIGNS = ("à", "°", "€", "’", "“", "”", "–", "\xa0")
-_ENOUGH_TO_TELL = 60
-_COHERENT = 0.4
+# Western text has accents here and there. Other scripts read as cp1252 are runs of them, and of symbols.
+_WESTERN_ACCENTS = re.compile("[äöüßéèêëàâçñáíóúôîïûùåæøãõìòœ]{1,2}", re.IGNORECASE)
+_WESTERN_STANDALONE_CHARACTERS = ("à", "°", "€", "’", "“", "”", "–", "\xa0")
+_NON_ASCII_RUN = re.compile(r"[^\x00-\x7f]+")
+_NON_ASCII_WORD = re.compile(rb"[A-Za-z\x80-\xff]*[\x80-\xff][@-\xff]*")
+
+_SAMPLE_BYTES = 200_000
+_MIN_NON_ASCII_BYTES = 60
+# Coherence is charset_normalizer's measure, from 0 to 1, of how much a text is like a known language.
+_MIN_COHERENCE = 0.4
+_MIN_COHERENCE_LEAD = 0.1
 
 
 def decode_legacy(data: bytes, where: str) -> tuple[str, str]:
-    """The text and its encoding. Raises BadInput where that is in doubt."""
-    western = data.decode("cp1252", "replace")
-    if _is_western(western):
-        return western, "cp1252"
-    from charset_normalizer import from_bytes
-
-    # The digits and separators are the same in every code page, and would only drown the evidence.
-    words = b" ".join(dict.fromkeys(re.findall(rb"[A-Za-z\x80-\xff]*[\x80-\xff][@-\xff]*", data[:200_000])))
-    matches = list(from_bytes(words))
-    best = matches[0] if matches else None
-    if best and best.coherence >= _COHERENT and sum(byte > 127 for byte in words) >= _ENOUGH_TO_TELL:
-        rivals = [
-            match for match in matches[1:] if match.coherence > best.coherence - 0.1 and match.chaos <= best.chaos
-        ]
-        if all(str(rival) == str(best) for rival in rivals):
-            return decode_as(data, best.encoding, where), best.encoding
-    fix = "name it with --encoding, such as gbk, shift_jis, cp1250, cp1251 or cp1252, or save the file as UTF-8"
-    raise BadInput(f"{where}: the file is in a legacy code page, and it is not certain which; {fix}")
+    """Returns the text and its encoding. Raises BadInput if the encoding is in doubt."""
+    as_western = data.decode("cp1252", "replace")
+    if _looks_western(as_western):
+        return as_western, "cp1252"
+    encoding = _detect_code_page(data)
+    if encoding is None:
+        fix = "name it with --encoding, such as gbk, shift_jis, cp1250, cp1251 or cp1252, or save the file as UTF-8"
+        raise BadInput(f"{where}: the file is in a legacy code page, and it is not certain which; {fix}")
+    return decode_as(data, encoding, where), encoding
 
 
 def decode_as(data: bytes, encoding: str, where: str) -> str:
+    """Returns the text in that encoding. Raises BadInput."""
     try:
         return data.decode(encoding)
     except LookupError:
@@ -43,9 +40,34 @@ def decode_as(data: bytes, encoding: str, where: str) -> str:
         raise BadInput(f"{where}: the file is not in the encoding {encoding}; try another with --encoding") from None
 
 
-def _is_western(text: str) -> bool:
-    def fits(run: re.Match[str]) -> bool:
-        beside = text[max(0, run.start() - 1) : run.start()] + text[run.end() : run.end() + 1]
-        return run[0] in _SIGNS or bool(_ACCENTS.fullmatch(run[0]) and any(map(str.isalpha, beside)))
+def _detect_code_page(data: bytes) -> str | None:
+    """Returns the likeliest encoding, or None if there is too little evidence or a rival gives another text."""
+    from charset_normalizer import from_bytes
 
-    return all(map(fits, re.finditer(r"[^\x00-\x7f]+", text)))
+    # The digits and separators are the same in every code page, and would only drown the evidence.
+    words = b" ".join(dict.fromkeys(_NON_ASCII_WORD.findall(data[:_SAMPLE_BYTES])))
+    matches = list(from_bytes(words))
+    non_ascii_bytes = sum(1 for byte in words if byte >= 0x80)
+    if not matches or non_ascii_bytes < _MIN_NON_ASCII_BYTES:
+        return None
+    best, *others = matches
+    if best.coherence < _MIN_COHERENCE:
+        return None
+    for other in others:
+        is_rival = other.coherence > best.coherence - _MIN_COHERENCE_LEAD and other.chaos <= best.chaos
+        if is_rival and str(other) != str(best):
+            return None
+    return best.encoding
+
+
+def _looks_western(text: str) -> bool:
+    """Returns whether each run of other characters than ASCII is a usual symbol, or one or two accents in a word."""
+    for run in _NON_ASCII_RUN.finditer(text):
+        if run[0] in _WESTERN_STANDALONE_CHARACTERS:
+            continue
+        before = text[max(0, run.start() - 1) : run.start()]
+        after = text[run.end() : run.end() + 1]
+        is_in_a_word = before.isalpha() or after.isalpha()
+        if not (is_in_a_word and _WESTERN_ACCENTS.fullmatch(run[0])):
+            return False
+    return True

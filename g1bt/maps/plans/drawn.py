@@ -7,78 +7,111 @@ from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
 from g1bt.common.geometry import Point, Zone, distance_to_segment, edges
-from g1bt.maps.segments import Bounds, Segment, gap_between, points_along
+from g1bt.maps.segments import BoundingBox, LineSegment, distance_between, points_along
 
 if TYPE_CHECKING:
-    from g1bt.maps.plans.field import Field
+    from g1bt.maps.plans.distance_field import DistanceField
 
-DEFAULT_THICKNESS = 0.1
+DEFAULT_WALL_THICKNESS_M = 0.1
+_TILE_DIAGONAL_M = math.sqrt(2)
 
 
 class _Stroke(NamedTuple):
-    line: Segment
+    """A straight piece of a wall, or an edge of a piece of furniture. It covers all within `radius` of its line."""
+
+    line: LineSegment
     radius: float
-    bounds: Bounds
+    bounds: BoundingBox
+
+    @classmethod
+    def along(cls, line: LineSegment, radius: float) -> "_Stroke":
+        return cls(line, radius, BoundingBox.around(line).grown(radius))
+
+
+class _Tile(NamedTuple):
+    """What matters to the points of one square metre: the strokes that can be nearest, and the furniture on it."""
+
+    strokes: list[_Stroke]
+    furniture: list[Zone]
 
 
 class DrawnPlan:
-    cautious = None
+    """A `FloorPlan` whose walls are polylines of one thickness, and whose furniture is solid polygons."""
+
+    conservative = None
 
     def __init__(
         self,
         path: Path,
         walls: Sequence[Sequence[Point]],
         furniture: Sequence[Sequence[Point]] = (),
-        thickness: float = DEFAULT_THICKNESS,
+        thickness: float = DEFAULT_WALL_THICKNESS_M,
     ) -> None:
-        self.path, self.walls, self.furniture, self.thickness = path, walls, furniture, thickness
+        self.path = path
+        self.walls = walls
+        self.furniture = furniture
+        self.thickness = thickness
         self._wall_lines = [line for wall in walls for line in pairwise(wall)]
         self._furniture_lines = [line for piece in furniture for line in edges(piece)]
-        self._strokes = [
-            _Stroke(line, radius, Bounds.around(line).grown(radius))
-            for lines, radius in ((self._wall_lines, thickness / 2), (self._furniture_lines, 0.0))
-            for line in lines
-        ]
-        self._solids = [(Bounds.around(piece), Zone(tuple(piece))) for piece in furniture]
-        self._tiles: dict[tuple[int, int], tuple[list[_Stroke], list[Zone]]] = {}
-        self.bounds = Bounds.around(corner for stroke in self._strokes for corner in stroke.bounds.corners)
+        self._strokes = [_Stroke.along(line, thickness / 2) for line in self._wall_lines]
+        self._strokes += [_Stroke.along(line, 0.0) for line in self._furniture_lines]
+        self._furniture_areas = [(BoundingBox.around(piece), Zone(tuple(piece))) for piece in furniture]
+        self._tiles: dict[tuple[int, int], _Tile] = {}
+        self.bounds = BoundingBox.around(corner for stroke in self._strokes for corner in stroke.bounds.corners)
+
+    @property
+    def unmasked(self) -> "DrawnPlan":
+        return self
+
+    def mask_across(self, segment: LineSegment) -> Path | None:
+        return None
 
     def clearance_at(self, point: Point) -> float:
-        strokes, solids = self._near(math.floor(point[0]), math.floor(point[1]))
-        if any(solid.contains(point) for solid in solids):
+        x, y = point
+        strokes, furniture = self._tile_at(math.floor(x), math.floor(y))
+        if any(piece.contains(point) for piece in furniture):
             return 0.0
         return max(0.0, min(distance_to_segment(point, *line) - radius for line, radius, _ in strokes))
-
-    def _near(self, left: int, bottom: int) -> tuple[list[_Stroke], list[Zone]]:
-        """All that can be nearest to a point of this square metre."""
-        if (left, bottom) not in self._tiles:
-            tile, centre = Bounds(left, bottom, left + 1, bottom + 1), (left + 0.5, bottom + 0.5)
-            gaps = [distance_to_segment(centre, *line) - radius for line, radius, _ in self._strokes]
-            reach = min(gaps) + math.sqrt(2)
-            self._tiles[left, bottom] = (
-                [stroke for stroke, gap in zip(self._strokes, gaps, strict=True) if gap <= reach],
-                [solid for bounds, solid in self._solids if bounds.overlaps(tile)],
-            )
-        return self._tiles[left, bottom]
 
     def is_unknown(self, point: Point) -> bool:
         return False
 
-    def is_clear(self, leg: Segment, margin: float) -> bool:
-        reach = Bounds.around(leg).grown(margin)
-        return self.clearance_at(leg[0]) > 0 and all(
-            gap_between(leg, line) > margin + radius for line, radius, bounds in self._strokes if bounds.overlaps(reach)
-        )
+    def is_clear(self, segment: LineSegment, margin: float) -> bool:
+        start, _ = segment
+        # A segment that lies wholly inside a piece of furniture meets none of its edges.
+        if not self.clearance_at(start) > 0:
+            return False
+        area = BoundingBox.around(segment).grown(margin)
+        nearby = (stroke for stroke in self._strokes if stroke.bounds.overlaps(area))
+        return all(distance_between(segment, stroke.line) > margin + stroke.radius for stroke in nearby)
 
     def wall_points(self, spacing: float) -> list[Point]:
-        return list(dict.fromkeys(point for stroke in self._strokes for point in points_along(stroke.line, spacing)))
+        points = (point for stroke in self._strokes for point in points_along(stroke.line, spacing))
+        return list(dict.fromkeys(points))
 
-    def field(self, wanted: Bounds, most: float) -> "Field":
+    def distance_field(self, area: BoundingBox, max_distance: float) -> "DistanceField":
         import numpy as np
 
-        from g1bt.maps.plans.field import Field, Grid
+        from g1bt.maps.plans.distance_field import DistanceField
+        from g1bt.maps.plans.grid import Grid
 
-        grid, radius = Grid.covering(wanted), self.thickness / 2
-        distances = grid.distances_to(self._furniture_lines, most)
-        distances[grid.inside(self.furniture)] *= -1
-        return Field(grid, np.minimum(distances, grid.distances_to(self._wall_lines, most + radius) - radius))
+        grid = Grid.covering(area)
+        to_furniture = grid.distances_to(self._furniture_lines, max_distance)
+        to_furniture[grid.inside(self.furniture)] *= -1
+        radius = self.thickness / 2
+        to_walls = grid.distances_to(self._wall_lines, max_distance + radius) - radius
+        return DistanceField(grid, np.minimum(to_furniture, to_walls))
+
+    def _tile_at(self, left: int, bottom: int) -> _Tile:
+        """Returns the tile with that lower left corner, which is worked out on first use."""
+        tile = self._tiles.get((left, bottom))
+        if tile is None:
+            square = BoundingBox(left, bottom, left + 1, bottom + 1)
+            centre = (left + 0.5, bottom + 0.5)
+            distances = [distance_to_segment(centre, *line) - radius for line, radius, _ in self._strokes]
+            # Within the tile, the distance to one stroke can fall by half a diagonal while that to another rises by it.
+            limit = min(distances) + _TILE_DIAGONAL_M
+            strokes = [stroke for stroke, distance in zip(self._strokes, distances, strict=True) if distance <= limit]
+            furniture = [piece for bounds, piece in self._furniture_areas if bounds.overlaps(square)]
+            tile = self._tiles[left, bottom] = _Tile(strokes, furniture)
+        return tile

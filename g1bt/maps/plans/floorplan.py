@@ -1,36 +1,45 @@
-"""Floor plans: the walls that the planner and the simulator believe in."""
+"""The interface of a floor plan: the walls that the planner avoids and the simulated robot bumps into."""
 
 from pathlib import Path
 from typing import TYPE_CHECKING, Protocol
 
 from g1bt.common.geometry import Point
-from g1bt.maps.segments import Bounds, Segment
+from g1bt.maps.segments import BoundingBox, LineSegment
 
 if TYPE_CHECKING:
-    from g1bt.maps.plans.field import Field
+    from g1bt.maps.plans.distance_field import DistanceField
 
 
 class FloorPlan(Protocol):
+    """A drawn plan or a ROS map, with or without keep-out masks."""
+
     @property
     def path(self) -> Path: ...
 
     @property
-    def bounds(self) -> Bounds: ...
+    def bounds(self) -> BoundingBox: ...
 
     @property
-    def cautious(self) -> "FloorPlan | None":
-        """Where a ROS map's threshold makes floor of its unknown grey: the same plan with that left unknown."""
+    def conservative(self) -> "FloorPlan | None":
+        """The same plan with its unknown grey left unknown, if a ROS map's threshold turns that grey into floor."""
+
+    @property
+    def unmasked(self) -> "FloorPlan":
+        """The plan without its keep-out masks. A plan that has none gives itself."""
+
+    def mask_across(self, segment: LineSegment) -> Path | None:
+        """Returns the file of a keep-out mask that the segment enters, if any."""
 
     def clearance_at(self, point: Point) -> float:
-        """Metres to the nearest wall or unknown space: 0 inside one."""
+        """Returns the metres to the nearest wall or unknown space, or 0 inside one."""
 
     def is_unknown(self, point: Point) -> bool: ...
 
-    def is_clear(self, leg: Segment, margin: float) -> bool:
-        """Whether every point of the leg has more clearance than the margin."""
+    def is_clear(self, segment: LineSegment, margin: float) -> bool:
+        """Returns whether every point of the segment has more clearance than the margin."""
 
     def wall_points(self, spacing: float) -> list[Point]:
-        """Points along the walls and the furniture, about `spacing` apart."""
+        """Returns points along the walls and the furniture, about `spacing` apart."""
 
-    def field(self, wanted: Bounds, most: float) -> "Field":
-        """Clearances up to at least `most`, over as much of the wanted area as can be walked."""
+    def distance_field(self, area: BoundingBox, max_distance: float) -> "DistanceField":
+        """Returns clearances, right up to at least `max_distance`, for as much of the area as can be walked."""

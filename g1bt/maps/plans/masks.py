@@ -1,95 +1,108 @@
 """Nav2's keep-out masks, laid over a floor plan. Only their black counts: grey, and all beyond them, says nothing."""
 
-import math
 from collections.abc import Sequence
-from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
 
 import numpy as np
 
-from g1bt.common.geometry import Point, Pose
-from g1bt.maps.plans.field import Array, Field, Grid
+from g1bt.common.geometry import Point
+from g1bt.maps.plans.distance_field import DistanceField
 from g1bt.maps.plans.floorplan import FloorPlan
-from g1bt.maps.segments import Bounds, Segment
+from g1bt.maps.plans.grid import Array, Grid
+from g1bt.maps.segments import BoundingBox, LineSegment
+
+# A black point that is this near to a wall of the plan is taken for that wall.
+_SAME_AS_WALL_M = 0.03
 
 
-class Mask:
+class KeepOutMask:
+    """The black cells of one mask."""
+
     def __init__(self, path: Path, grid: Grid, black: Array) -> None:
-        """Some of `black` is true. Row 0 is at the origin."""
-        rows, columns = (np.flatnonzero(black.any(axis=axis)).tolist() for axis in (1, 0))
-        self._black = np.pad(black[rows[0] : rows[-1] + 1, columns[0] : columns[-1] + 1], 1)
-        corner = grid.origin.ahead((columns[0] - 1) * grid.resolution, (rows[0] - 1) * grid.resolution)
-        rows_kept, columns_kept = self._black.shape
-        self._grid = replace(grid, origin=Pose(*corner, grid.origin.yaw), rows=rows_kept, columns=columns_kept)
-        self.path, self.bounds = path, self._grid.bounds
+        """At least one cell of `black` must be true. Row 0 is at the origin."""
+        self.path = path
+        self._grid, self._black = grid.crop(black, keep=black, border_value=False)
+        self.bounds = self._grid.bounds
 
     @cached_property
-    def _nearest(self) -> Array:
+    def _nearest_black(self) -> Array:
         """For each cell, the row and the column of the nearest black one."""
         from scipy.ndimage import distance_transform_edt
 
         return np.asarray(distance_transform_edt(~self._black, return_distances=False, return_indices=True))
 
     def distances(self, x: Array, y: Array) -> Array:
-        """Metres to the black: 0 or less in it."""
+        """Returns the metres from each point to the black, which are 0 or less inside it."""
         grid = self._grid
         row, column = grid.to_cell(x, y)
-        cell = tuple(
-            np.clip(np.rint(at), 0, size - 1).astype(int) for at, size in zip((row, column), grid.shape, strict=True)
-        )
-        down, across = np.abs(row - self._nearest[0][cell]) - 0.5, np.abs(column - self._nearest[1][cell]) - 0.5
-        outside = np.hypot(np.maximum(down, 0), np.maximum(across, 0))
-        return np.asarray((outside + np.minimum(np.maximum(down, across), 0)) * grid.resolution)
+        cell = _nearest_index(row, grid.rows), _nearest_index(column, grid.columns)
+        black_rows, black_columns = self._nearest_black
+        # This is the signed distance to the black cell's square, whose sides are half a cell from its centre.
+        row_gap = np.abs(row - black_rows[cell]) - 0.5
+        column_gap = np.abs(column - black_columns[cell]) - 0.5
+        outside = np.hypot(np.maximum(row_gap, 0), np.maximum(column_gap, 0))
+        inside = np.minimum(np.maximum(row_gap, column_gap), 0)
+        return np.asarray((outside + inside) * grid.resolution)
 
-    def along(self, leg: Segment) -> tuple[Array, Array]:
-        """The x and y of points on the leg, close enough to miss no cell."""
-        count = int(2 * math.dist(*leg) / self._grid.resolution) + 2
-        return np.linspace(leg[0][0], leg[1][0], count), np.linspace(leg[0][1], leg[1][1], count)
+    def sample(self, segment: LineSegment) -> tuple[Array, Array]:
+        """Returns the x and y of points on the segment, close enough together to miss no cell."""
+        (ax, ay), (bx, by) = segment
+        count = self._grid.sample_count(segment)
+        return np.linspace(ax, bx, count), np.linspace(ay, by, count)
 
 
 class MaskedPlan:
-    """What routes are planned on. The masks are no walls: the robot would walk into them."""
+    """A `FloorPlan` with keep-out masks, for planning routes. The masks are no walls: the robot could walk in."""
 
-    def __init__(self, bare: FloorPlan, masks: Sequence[Mask]) -> None:
-        self.bare, self.masks, self.path = bare, masks, bare.path
-        self.bounds = Bounds.around([*bare.bounds.corners, *(at for mask in masks for at in mask.bounds.corners)])
+    def __init__(self, unmasked: FloorPlan, masks: Sequence[KeepOutMask]) -> None:
+        self.unmasked = unmasked
+        self.masks = masks
+        self.path = unmasked.path
+        mask_corners = [corner for mask in masks for corner in mask.bounds.corners]
+        self.bounds = BoundingBox.around([*unmasked.bounds.corners, *mask_corners])
 
     @cached_property
-    def cautious(self) -> "MaskedPlan | None":
-        return MaskedPlan(self.bare.cautious, self.masks) if self.bare.cautious else None
+    def conservative(self) -> "MaskedPlan | None":
+        return MaskedPlan(self.unmasked.conservative, self.masks) if self.unmasked.conservative else None
 
-    def distances(self, x: Array, y: Array) -> Array:
+    def distances_to_masks(self, x: Array, y: Array) -> Array:
         return np.asarray(np.minimum.reduce([mask.distances(x, y) for mask in self.masks]))
 
-    def mask_across(self, leg: Segment) -> Path | None:
-        """A mask is often a painted copy of the map, and the walls that it repeats keep nobody out."""
+    def mask_across(self, segment: LineSegment) -> Path | None:
         for mask in self.masks:
-            x, y = mask.along(leg)
-            black = mask.distances(x, y) <= 0
-            if any(
-                self.bare.clearance_at(point) > 0.03 for point in zip(x[black].tolist(), y[black].tolist(), strict=True)
-            ):
+            x, y = mask.sample(segment)
+            is_black = mask.distances(x, y) <= 0
+            black_points = zip(x[is_black].tolist(), y[is_black].tolist(), strict=True)
+            # A mask is often a painted copy of the map, and the walls that it repeats are no keep-out areas.
+            if any(self.unmasked.clearance_at(point) > _SAME_AS_WALL_M for point in black_points):
                 return mask.path
         return None
 
     def clearance_at(self, point: Point) -> float:
-        return max(0.0, min(self.bare.clearance_at(point), float(self.distances(*np.array(point)[:, None])[0])))
+        x, y = point
+        [to_masks] = self.distances_to_masks(np.array([x]), np.array([y]))
+        return max(0.0, min(self.unmasked.clearance_at(point), float(to_masks)))
 
     def is_unknown(self, point: Point) -> bool:
-        return self.bare.is_unknown(point)
+        return self.unmasked.is_unknown(point)
 
-    def is_clear(self, leg: Segment, margin: float) -> bool:
-        masked = (mask.distances(*mask.along(leg)).min() for mask in self.masks)
-        return self.bare.is_clear(leg, margin) and all(room > margin for room in masked)
+    def is_clear(self, segment: LineSegment, margin: float) -> bool:
+        if not self.unmasked.is_clear(segment, margin):
+            return False
+        return all(mask.distances(*mask.sample(segment)).min() > margin for mask in self.masks)
 
     def wall_points(self, spacing: float) -> list[Point]:
-        return self.bare.wall_points(spacing)
+        return self.unmasked.wall_points(spacing)
 
-    def field(self, wanted: Bounds, most: float) -> Field:
-        walls = self.bare.field(wanted, most)
+    def distance_field(self, area: BoundingBox, max_distance: float) -> DistanceField:
+        walls = self.unmasked.distance_field(area, max_distance)
         distances = walls.distances.copy()
         for mask in self.masks:
-            cells, x, y = walls.grid.window(mask.bounds.corners, most)
-            distances[cells] = np.minimum(distances[cells], mask.distances(x, y))
-        return Field(walls.grid, distances)
+            window, x, y = walls.grid.window(mask.bounds.corners, max_distance)
+            distances[window] = np.minimum(distances[window], mask.distances(x, y))
+        return DistanceField(walls.grid, distances)
+
+
+def _nearest_index(indices: Array, size: int) -> Array:
+    return np.asarray(np.clip(np.rint(indices), 0, size - 1).astype(int))

@@ -1,39 +1,57 @@
-"""Whether the robot is in a keep-out zone, or is heading into one. Asked while it walks, so it is quick."""
+"""Tells whether the robot is in a keep-out zone, or is heading into one. It is asked on every tick, so it is quick."""
 
 from collections.abc import Mapping
 
 from g1bt.common.geometry import Point, Zone
-from g1bt.maps.routing.leg_safety import honours
-from g1bt.maps.segments import Bounds, points_along
+from g1bt.maps.routing.segment_safety import respects_zone
+from g1bt.maps.segments import BoundingBox, LineSegment, points_along
 
-# The reported pose sways by 7 cm at each step, and jitters by 1 cm at rest.
+# How many metres inside a zone the pose must be to count. It sways by 7 cm at each step, and jitters by 1 cm at rest.
 DEPTH_WHILE_WALKING = 0.1
 DEPTH_AT_REST = 0.02
-_SPACING = 0.05
+
+_SAMPLE_SPACING_M = 0.05
 
 
 class KeepOuts:
+    """The keep-out zones of a site. It is false if there are none."""
+
     def __init__(self, zones: Mapping[str, Zone]) -> None:
-        self._zones = [(name, zone, Bounds.around(zone.polygon)) for name, zone in zones.items() if zone.keep_out]
+        self._zones = [(name, zone, BoundingBox.around(zone.polygon)) for name, zone in zones.items() if zone.keep_out]
+        # Plain tuples unpack several times faster than a box can be asked.
+        self._extents = [(*bounds, name, zone) for name, zone, bounds in self._zones]
 
     def __bool__(self) -> bool:
         return bool(self._zones)
 
     def around(self, point: Point, depth: float) -> str | None:
-        """The zone that the point is in, by more than that depth."""
-        for name, zone, bounds in self._zones:
-            if bounds.contains(point) and zone.contains(point) and zone.distance_to_edge(point) > depth:
+        """Returns the name of a zone that the point is in by more than that depth, if any."""
+        x, y = point
+        for left, bottom, right, top, name, zone in self._extents:
+            if left <= x <= right and bottom <= y <= top and _is_deep_inside(zone, point, depth):
                 return name
         return None
 
     def across(self, start: Point, end: Point) -> str | None:
-        """The zone that a straight line leads into. To graze one is only the sway of the pose that it starts from."""
+        """Returns the name of a zone that the straight line leads into, if any.
+
+        A line that only grazes a zone does not count, since the pose that it starts from sways.
+        """
         if not self._zones:
             return None
-        reach = Bounds.around((start, end))
+        segment = (start, end)
+        area = BoundingBox.around(segment)
         for name, zone, bounds in self._zones:
-            if bounds.overlaps(reach) and not honours(zone, (start, end)):
-                inside = [point for point in points_along((start, end), _SPACING) if zone.contains(point)]
-                if max(map(zone.distance_to_edge, inside), default=0.0) > DEPTH_WHILE_WALKING:
-                    return name
+            if bounds.overlaps(area) and _leads_into(zone, segment):
+                return name
         return None
+
+
+def _leads_into(zone: Zone, segment: LineSegment) -> bool:
+    if respects_zone(zone, segment):
+        return False
+    return any(_is_deep_inside(zone, point, DEPTH_WHILE_WALKING) for point in points_along(segment, _SAMPLE_SPACING_M))
+
+
+def _is_deep_inside(zone: Zone, point: Point, depth: float) -> bool:
+    return zone.contains(point) and zone.distance_to_edge(point) > depth

@@ -30,7 +30,7 @@ def check_geography(
             if place.name is None:
                 spots.setdefault(place, statement.at)
     _check_extent(spots, problems)
-    for place, at in spots.items() if site.floorplan or site.binding_zones else ():
+    for place, at in spots.items() if site.floorplan or site.enforced_zones else ():
         if finding := check_place(site, place):
             # A place that this mission never walks to may be there to be faced, or for another mission.
             idle = place not in used and "steps" in top

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from g1bt.common.geometry import Place, Point
 from g1bt.maps.routing.routes import NoRoute, Router
-from g1bt.maps.segments import Segment
+from g1bt.maps.segments import LineSegment
 from g1bt.maps.site import Site
 from g1bt.navigation.segment import MAX_SEGMENT_LENGTH
 from g1bt.steps.builtin import basics, control, loops, modifiers, relative, slam, sounds, voice, walking
@@ -71,7 +71,7 @@ class Itinerary:
         self._items: dict[int, int] = {}
         self._stops: dict[Point, Stop] = {}
         self._origin: Place | None = None
-        self.cut_off: list[Segment] = []  # the ends of each walk that was reported to have no route
+        self.cut_off: list[LineSegment] = []  # the ends of each walk that was reported to have no route
 
     @property
     def routes(self) -> list[list[Point]]:
@@ -211,7 +211,7 @@ class Itinerary:
         if ends[0] == ends[1]:
             return Stretch()
         if ends not in self._known:
-            if len(self._known) > _MOST_PLANNED and (site.floorplan or site.binding_zones):
+            if len(self._known) > _MOST_PLANNED and (site.floorplan or site.enforced_zones):
                 return _UNKNOWN
             try:
                 self._known[ends] = [start.point, *self._router.route(*ends)]

@@ -8,7 +8,7 @@ from typing import Any
 
 from g1bt.common.geometry import Point, Pose, bearing
 from g1bt.maps.plans.drawn import DrawnPlan
-from g1bt.maps.segments import Bounds, Segment, length_of, towards
+from g1bt.maps.segments import BoundingBox, LineSegment, point_towards, polyline_length
 from g1bt.maps.site import Site
 from g1bt.syntax.wording import plural, printable
 
@@ -53,7 +53,7 @@ def site_json(site: Site) -> dict[str, Any]:
     extent += [place.point for place in site.places.values()]
     extent += [corner for zone in site.zones.values() for corner in zone.polygon]
     return {
-        "bounds": [round(side, 2) for side in Bounds.around(extent or [(0, 0)])],
+        "bounds": [round(side, 2) for side in BoundingBox.around(extent or [(0, 0)])],
         "walls": [_rounded(wall) for wall in drawn.walls] if drawn else [],
         "wall_thickness": drawn.thickness if drawn else 0,
         "furniture": [_rounded(piece) for piece in drawn.furniture] if drawn else [],
@@ -79,7 +79,7 @@ def _rounded(points: Iterable[Point]) -> list[list[float]]:
 
 
 def site_svg(
-    site: Site, routes: Sequence[Sequence[Point]] = (), title: str = "", cut_off: Sequence[Segment] = ()
+    site: Site, routes: Sequence[Sequence[Point]] = (), title: str = "", cut_off: Sequence[LineSegment] = ()
 ) -> str:
     """Each route is one walk, from its start to its goal. The goals are numbered in order.
 
@@ -87,9 +87,11 @@ def site_svg(
     """
     data, walks = site_json(site), [route for route in routes if route]
     sheet = _Sheet(
-        Bounds.around([*Bounds(*data["bounds"]).corners, *(point for walk in (*walks, *cut_off) for point in walk)])
+        BoundingBox.around(
+            [*BoundingBox(*data["bounds"]).corners, *(point for walk in (*walks, *cut_off) for point in walk)]
+        )
     )
-    summary = f"{plural(len(walks), 'walk')}, {sum(map(length_of, walks)):,.1f} m" if walks else ""
+    summary = f"{plural(len(walks), 'walk')}, {sum(map(polyline_length, walks)):,.1f} m" if walks else ""
     if cut_off:
         lost = f"{plural(len(cut_off), 'goal')} with no route; the robot can reach only the blue area"
         summary = f"{summary}; {lost}" if summary else lost
@@ -115,14 +117,14 @@ def site_svg(
 class _Sheet:
     """Turns metres into pixels."""
 
-    def __init__(self, content: Bounds) -> None:
+    def __init__(self, content: BoundingBox) -> None:
         self._bounds = bounds = content.grown(max(0.8, 0.04 * max(content.width, content.height)))
         self.scale = min((_WIDTH - 2 * _MARGIN) / bounds.width, _TALLEST / bounds.height, 120)
         self.height = round(bounds.height * self.scale) + _HEADER + _FOOTER
         self._left = (_WIDTH - bounds.width * self.scale) / 2
         steps = (digit * 10**power for power in range(7) for digit in (1, 2, 5))
         self._step = next(step for step in steps if step * self.scale >= 45)
-        self._taken: list[Bounds] = []
+        self._taken: list[BoundingBox] = []
 
     def at(self, point: Sequence[float]) -> Point:
         x, y = point[0] - self._bounds.left, self._bounds.top - point[1]
@@ -147,7 +149,7 @@ class _Sheet:
 
     def room_for(self, x: float, y: float, width: float, offsets: Sequence[Point]) -> Point:
         """The centre for a line of text near a spot: the first of the offsets at which it covers no other."""
-        boxes = [Bounds(x + dx - width / 2, y + dy - 7, x + dx + width / 2, y + dy + 7) for dx, dy in offsets]
+        boxes = [BoundingBox(x + dx - width / 2, y + dy - 7, x + dx + width / 2, y + dy + 7) for dx, dy in offsets]
         free = (box for box in boxes if box.left > 0 and box.right < _WIDTH and not any(map(box.overlaps, self._taken)))
         self._taken.append(box := next(free, boxes[0]))
         return box.left + width / 2, box.bottom + 7
@@ -167,7 +169,7 @@ def _ground(sheet: _Sheet, data: dict[str, Any]) -> Iterator[str]:
     for path in data["paths"]:
         yield sheet.shape("polyline", path, "path")
     for zone in data["zones"]:
-        box = Bounds.around(map(sheet.at, zone["polygon"]))
+        box = BoundingBox.around(map(sheet.at, zone["polygon"]))
         y = box.bottom - 6 if zone["kind"] == "fence" else (box.bottom + box.top) / 2 + 4
         yield _label(((box.left + box.right) / 2, y), zone["name"], "note centred halo")
 
@@ -178,17 +180,17 @@ def _image(sheet: _Sheet, raster: dict[str, Any]) -> str:
     return f'<image href="{raster["uri"]}" y="{-height}" width="{width}" height="{height}" transform="{place}"/>'
 
 
-def _cuts(sheet: _Sheet, site: Site, cut_off: Sequence[Segment]) -> Iterator[str]:
+def _cuts(sheet: _Sheet, site: Site, cut_off: Sequence[LineSegment]) -> Iterator[str]:
     for number, ends in enumerate(cut_off[:_MOST_CUTS]):
         from g1bt.maps.picture import tint_of
-        from g1bt.maps.routing.cuts import find_cut
+        from g1bt.maps.routing.disconnection import find_disconnection
 
-        cut = find_cut(site, *ends)
+        cut = find_disconnection(site, *ends)
         if cut and not number:
             yield _image(sheet, tint_of(cut.grid, cut.reached))
         yield _dot(sheet.at(ends[1]), 11, "cut")
         if cut and cut.gap:
-            x, y = sheet.at(towards(*cut.gap, math.dist(*cut.gap) / 2))
+            x, y = sheet.at(point_towards(*cut.gap, math.dist(*cut.gap) / 2))
             yield sheet.shape("polyline", cut.gap, "cut", ' stroke-dasharray="2 6"')
             yield from (_shape("polyline", [(x - 8, y - rise), (x + 8, y + rise)], "cut") for rise in (8, -8))
             x, y = sheet.room_for(x, y, 120, [(0, -26), (0, 26)])
@@ -200,7 +202,7 @@ def _walk(sheet: _Sheet, walk: Sequence[Point]) -> Iterator[str]:
     for a, b in pairwise(map(sheet.at, walk)):
         if math.dist(a, b) > 40:
             # Off centre, so that the arrows of a way there and back do not cover each other.
-            yield _arrow(Pose(*towards(a, b, 0.62 * math.dist(a, b)), bearing(a, b)), -5, "arrow")
+            yield _arrow(Pose(*point_towards(a, b, 0.62 * math.dist(a, b)), bearing(a, b)), -5, "arrow")
         yield _dot(b, 3, "stop")
 
 
@@ -238,7 +240,7 @@ def _legend(sheet: _Sheet, data: dict[str, Any], has_route: bool) -> Iterator[st
         if kind in shown:
             x -= 54 + 7 * len(kind)
             box = kind == "keep_out"
-            sample = Bounds(x, y - 6, x + 24, y + 6).corners if box else ((x, y), (x + 24, y))
+            sample = BoundingBox(x, y - 6, x + 24, y + 6).corners if box else ((x, y), (x + 24, y))
             yield _shape("polygon" if box else "polyline", sample, kind)
             yield _label((x + 34, y + 4), kind.replace("_", " "))
 

@@ -7,7 +7,8 @@ import pytest
 
 from g1bt.maps.clouds import cloud_copy as copy_module
 from g1bt.maps.clouds.cloud_copy import CloudCopy
-from g1bt.maps.clouds.pcd import read_points, read_track
+from g1bt.maps.clouds.pcd import read_points
+from g1bt.maps.clouds.track_file import read_track
 from g1bt.robot.readings import Cloud
 from tests.maps.samples import cloud_message, two_rooms
 
@@ -85,7 +86,7 @@ def test_a_global_map_counts_unless_it_came_before_the_mapping(tmp_path):
 
 
 def test_too_many_points_make_the_copy_coarser_not_partial(tmp_path):
-    points = kept(tmp_path, cloud_message(two_rooms()), cloud_copy=CloudCopy(most_voxels=20_000))
+    points = kept(tmp_path, cloud_message(two_rooms()), cloud_copy=CloudCopy(max_voxels=20_000))
     assert 2000 < len(points) <= 20_000
     assert np.percentile(points[:, 0], [1, 99]) == pytest.approx([0, 12], abs=0.3)
 
@@ -93,7 +94,7 @@ def test_too_many_points_make_the_copy_coarser_not_partial(tmp_path):
 def test_a_slow_decoder_neither_blocks_nor_fills_the_memory(tmp_path, monkeypatch):
     go_on, decode = threading.Event(), copy_module.decode
     monkeypatch.setattr(copy_module, "decode", lambda cloud: go_on.wait(20) and decode(cloud))
-    cloud_copy = CloudCopy(most_queued_bytes=50_000)
+    cloud_copy = CloudCopy(max_queued_bytes=50_000)
     for _ in range(100):
         cloud_copy.add(cloud_message(POINTS))
     assert cloud_copy.dropped > 80

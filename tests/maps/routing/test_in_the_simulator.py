@@ -9,7 +9,7 @@ import g1bt
 from g1bt.cli.main import main
 from g1bt.maps.plans.plan_file import load_floorplan
 from g1bt.maps.routing.routes import Router
-from g1bt.maps.site import DEFAULT_CLEARANCE
+from g1bt.maps.site import DEFAULT_CLEARANCE_M
 from g1bt.mission.load import load_site
 from tests.driving import ROOT, drive_mission, write
 from tests.maps.routing.reference import Reference, every_walk
@@ -50,7 +50,7 @@ def test_a_round_of_the_example_site_meets_no_wall(tmp_path, short):
 def test_on_real_maps_a_robot_that_arrives_short_meets_no_wall(tmp_path, outside_data, name):
     """benchmarks/routes.py does the same for 200 pairs on each."""
     plan = outside_data / "nav2" / f"{name}.yaml"
-    pairs = Reference(load_floorplan(plan), DEFAULT_CLEARANCE).pairs(starts=1, goals_each=2, seed=5)
+    pairs = Reference(load_floorplan(plan), DEFAULT_CLEARANCE_M).pairs(starts=1, goals_each=2, seed=5)
     assert list(failures_on(tmp_path, plan, pairs)) == []
 
 

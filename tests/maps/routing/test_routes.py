@@ -8,15 +8,15 @@ import pytest
 
 from g1bt.common.geometry import Zone
 from g1bt.maps.plans.plan_file import load_floorplan
-from g1bt.maps.routing.leg_safety import room_in
 from g1bt.maps.routing.routes import NoRoute, Router
-from g1bt.maps.segments import length_of
-from g1bt.maps.site import DEFAULT_CLEARANCE, Site
+from g1bt.maps.routing.segment_safety import zone_clearance
+from g1bt.maps.segments import polyline_length
+from g1bt.maps.site import DEFAULT_CLEARANCE_M, Site
 from tests.maps.routing.reference import Reference, every_walk, samples, walk
 from tests.maps.samples import box, office_floor, site_of, write_ros_map
 
 # Clearances are as exact as a grid allows.
-CLEARANCE, CUTTING = DEFAULT_CLEARANCE - 0.01, DEFAULT_CLEARANCE - 0.11
+CLEARANCE, CUTTING = DEFAULT_CLEARANCE_M - 0.01, DEFAULT_CLEARANCE_M - 0.11
 SQUARE = {"a": (0, 0), "b": (6, 0), "c": (6, 4), "d": (0, 5)}
 DIVIDED = [[*box(-2, -3, 10, 3), (-2, -3)], [(4, -3), (4, 1)], [(4, 2), (4, 3)]]
 
@@ -208,7 +208,7 @@ def judge(path, starts, goals_each):
         assert corners[-1] == goal
         assert reference.least_clearance(as_planned(start, corners)) > CLEARANCE
         assert reference.least_clearance(every_walk(start, corners)[::4]) > CUTTING
-        yield length_of([start, *corners]) / shortest
+        yield polyline_length([start, *corners]) / shortest
 
 
 def test_routes_through_an_office_keep_their_clearance(tmp_path):
@@ -266,8 +266,8 @@ def test_on_any_site_a_route_honours_the_zones_and_without_paths_the_walls(seed)
         assert corners[-1] == goal
         points = every_walk(start, corners)[::5]
         for zone in site.zones.values():
-            allowed = min(0, room_in(zone, start)) - 0.01
-            assert min(room_in(zone, point) for point in points.tolist()) >= allowed
+            allowed = min(0, zone_clearance(zone, start)) - 0.01
+            assert min(zone_clearance(zone, point) for point in points.tolist()) >= allowed
         if not site.paths:
             allowed = min(CUTTING, *map(site.floorplan.clearance_at, (start, goal))) - 0.02
             assert least_clearance(site, points) > allowed
