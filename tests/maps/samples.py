@@ -12,6 +12,8 @@ from g1bt.maps.site import Site
 from g1bt.robot.readings import Cloud
 
 WHITE, GREY, BLACK = 254, 205, 0
+CELLS_PER_METRE = 20
+FLOAT32 = 7  # a datatype of PointField
 
 
 def write_ros_map(folder, pixels, name="plan", suffix=".pgm", **keys):
@@ -23,8 +25,11 @@ def write_ros_map(folder, pixels, name="plan", suffix=".pgm", **keys):
 
 
 def office_floor(metres, seed=0):
-    """Rooms of 7.5 m at 5 cm, with a 0.9 m door somewhere in each wall and three pieces of furniture in each room."""
-    random, size, room = np.random.default_rng(seed), metres * 20, 150
+    """Returns pixels of 5 cm for rooms of 7.5 m, each with a 0.9 m door in every wall and three pieces of furniture."""
+    random = np.random.default_rng(seed)
+    size = metres * CELLS_PER_METRE
+    room = 150
+    door_width = 18
     pixels = np.full((size, size), WHITE, np.uint8)
     for row in range(0, size, room):
         for column in range(0, size, room):
@@ -32,7 +37,7 @@ def office_floor(metres, seed=0):
                 pixels[row + top : row + top + height, column + left : column + left + width] = BLACK
             for wall in pixels[row : row + 2, column : column + room], pixels[row : row + room, column : column + 2].T:
                 door = random.integers(10, room - 28)
-                wall[:, :door] = wall[:, door + 18 :] = BLACK
+                wall[:, :door] = wall[:, door + door_width :] = BLACK
     pixels[[0, -1]] = pixels[:, [0, -1]] = BLACK
     return pixels
 
@@ -42,14 +47,14 @@ def box(left, bottom, right, top):
 
 
 def site_of(places=None, paths=(), walls=(), furniture=(), **zones):
-    """Places as name: (x, y); paths as strings of one-letter names."""
+    """Returns a site. Places are given as name: (x, y), and paths as strings of one-letter names."""
     named = {name: Place(*point, name=name) for name, point in (places or {}).items()}
     plan = DrawnPlan(Path("plan.yaml"), walls, furniture) if walls or furniture else None
     return Site(named, tuple(map(tuple, paths)), zones, plan)
 
 
 def two_rooms(count=200_000, seed=0):
-    """A cloud of 12 x 6 m on a leaning floor near z = -1.3, with a ceiling and a few stray points.
+    """Returns a cloud of 12 x 6 m on a leaning floor near z = -1.3, with a ceiling and a few stray points.
 
     A wall at x = 6 has a door from y = 2.5 to 3.5, with a lintel. A person has left a trail along y = 3.
     """
@@ -81,5 +86,5 @@ def write_pcd(path, points, encoding="binary"):
 
 
 def cloud_message(points, source="mapping"):
-    fields = (("x", 0, 7), ("y", 4, 7), ("z", 8, 7))
+    fields = (("x", 0, FLOAT32), ("y", 4, FLOAT32), ("z", 8, FLOAT32))
     return Cloud(source, fields, len(points), 1, 12, 12 * len(points), False, np.asarray(points, "<f4").tobytes())

@@ -24,7 +24,7 @@ steps:
 ANCHORED = CLEAN.replace("{x: 0, y: 0}", "{<<: [*origin, {x: 9}]}").replace(
     "map:", "x-origin: &origin {x: 0, y: 0}\nmap:"
 )
-SAME = {
+EQUIVALENT_FILES = {
     "bom": CLEAN.encode("utf-8-sig"),
     "utf-16": CLEAN.encode("utf-16"),
     "utf-16 big-endian": codecs.BOM_UTF16_BE + CLEAN.encode("utf-16-be"),
@@ -37,7 +37,7 @@ SAME = {
     "smart quotes": CLEAN.replace('"done"', "“done”").encode(),
     "a trailing non-breaking space": CLEAN.replace("init_pose: 家", "init_pose: 家\xa0").encode(),
 }
-REFUSED = {
+REFUSED_FILES_BY_CAUSE = {
     "legacy code page": CLEAN.encode("gbk"),
     "tab": CLEAN.replace("  - log", "\t- log").encode(),
     "decimal comma": CLEAN.replace("1.5", "1,5").encode(),
@@ -59,18 +59,16 @@ def load(tmp_path, data):
     return g1bt.load(tmp_path / "mission.yml")
 
 
-@pytest.mark.parametrize("form", SAME)
+@pytest.mark.parametrize("form", EQUIVALENT_FILES)
 def test_the_same_run(tmp_path, form):
-    run = drive_mission(load(tmp_path, SAME[form]))
-    assert (run.goals, run.result.visited, run.result.log) == (
-        [(1.5, 2), (1, 0), (2, 0)],
-        ["café", "no", "010"],
-        ["done"],
-    )
+    run = drive_mission(load(tmp_path, EQUIVALENT_FILES[form]))
+    assert run.goals == [(1.5, 2), (1, 0), (2, 0)]
+    assert run.result.visited == ["café", "no", "010"]
+    assert run.result.log == ["done"]
 
 
-@pytest.mark.parametrize("cause", REFUSED)
+@pytest.mark.parametrize("cause", REFUSED_FILES_BY_CAUSE)
 def test_a_message_that_names_the_cause(tmp_path, cause):
     with pytest.raises(g1bt.MissionError) as caught:
-        load(tmp_path, REFUSED[cause])
+        load(tmp_path, REFUSED_FILES_BY_CAUSE[cause])
     assert cause in caught.value.problems[0].message

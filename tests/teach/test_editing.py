@@ -73,23 +73,22 @@ OTHERS = [
 ENCODINGS = [("", "utf-8")] * 3 + [(mark, f"utf-{bits}") for bits in (8, "16-le", "16-be") for mark in ("", "\ufeff")]
 
 
-def some_text(dice):
-    filled = dice.random() < 0.7
-    parts = [dice.choice(PLACES if filled else NO_PLACES), dice.choice(PATHS + NO_PATHS if filled else NO_PATHS)]
-    parts += dice.sample(OTHERS, dice.randint(1, len(OTHERS)))
-    dice.shuffle(parts)
-    text = textwrap.indent("".join(parts), dice.choice(["", "", "", "  "]))
-    text = (
-        dice.choice(["", "", "---\n", "%YAML 1.1\n---  #\n"])
-        + text
-        + dice.choice(["", "", "", "...\n"]) * ("name:" in text)
-    )
+def some_text(rng):
+    filled = rng.random() < 0.7
+    parts = [rng.choice(PLACES if filled else NO_PLACES), rng.choice(PATHS + NO_PATHS if filled else NO_PATHS)]
+    parts += rng.sample(OTHERS, rng.randint(1, len(OTHERS)))
+    rng.shuffle(parts)
+    text = textwrap.indent("".join(parts), rng.choice(["", "", "", "  "]))
+    text = rng.choice(["", "", "---\n", "%YAML 1.1\n---  #\n"]) + text
+    end_marker = rng.choice(["", "", "", "...\n"])
+    if "name:" in text:
+        text += end_marker
     numbers = itertools.count()
     text = "".join(f"# 注 {next(numbers)};" if char == "#" else char for char in text)
-    return (text.rstrip("\n") if dice.random() < 0.3 else text).replace("\n", dice.choice(["\n", "\n", "\r\n", "\r"]))
+    return (text.rstrip("\n") if rng.random() < 0.3 else text).replace("\n", rng.choice(["\n", "\n", "\r\n", "\r"]))
 
 
-def is_kept(old, new):
+def is_subsequence(old, new):
     rest = iter(new)
     return all(char in rest for char in old)
 
@@ -97,29 +96,33 @@ def is_kept(old, new):
 def test_whatever_the_style_the_file_gains_what_was_taught_and_keeps_the_rest(tmp_path):
     path = tmp_path / "site.yaml"
     for seed in range(150):
-        dice = random.Random(seed)
-        old, (mark, encoding) = some_text(dice), dice.choice(ENCODINGS)
+        rng = random.Random(seed)
+        old = some_text(rng)
+        mark, encoding = rng.choice(ENCODINGS)
         path.write_bytes((mark + old).encode(encoding))
         site_file = SiteFile(path)
-        site_file.map = dice.choice([None, "/home/unitree/my lab.pcd"])
+        site_file.map = rng.choice([None, "/home/unitree/my lab.pcd"])
         before = site_file.site()
-        taught = [Place(index + 0.25, -1.5, name=name) for index, name in enumerate(dice.sample(NAMES, 3))]
+        taught = [Place(index + 0.25, -1.5, name=name) for index, name in enumerate(rng.sample(NAMES, 3))]
         way = tuple(place.name for place in taught)
 
         assert site_file.save(taught[:1]) is None, (seed, old)
         assert site_file.save(taught[1:], way) is None, (seed, old)
 
-        site, new = load_site(path), path.read_bytes().decode(encoding)
+        site = load_site(path)
+        new = path.read_bytes().decode(encoding)
         assert site.places == {**before.places, **{place.name: place for place in taught}}, (seed, new)
         assert site.paths == (*before.paths, way), (seed, new)
         # Only a word for emptiness may go.
         kept = old.replace(" {}", "").replace(" ~", "").replace(" null", "").replace("paths: []", "paths:")
-        assert is_kept(mark + kept, new) and new.startswith("\ufeff") == bool(mark), (seed, new)
+        assert is_subsequence(mark + kept, new), (seed, new)
+        assert new.startswith("\ufeff") == bool(mark), (seed, new)
         ends = {"\r\n"} if "\r\n" in old else set(old) & {"\r", "\n"}
         assert not ends or not set(new.replace(*ends, "")) & {"\r", "\n"}, (seed, new)
         # Other YAML readers, which type their scalars, see the same.
         plain_old, plain_new = yaml.safe_load(old) or {}, yaml.safe_load(new)
-        assert plain_new["paths"][-1] == list(way) and plain_new.get("map") == site_file.map
+        assert plain_new["paths"][-1] == list(way)
+        assert plain_new.get("map") == site_file.map
         assert all(plain_new.get(key) == plain_old.get(key) for key in ("name", "description", "steps"))
     assert list(tmp_path.iterdir()) == [path]
 
@@ -161,12 +164,14 @@ def test_a_name_saved_with_loose_accents_is_the_same_name(tmp_path):
 
 
 def test_an_edit_that_would_change_something_else_goes_to_a_file_beside_it(tmp_path):
-    path, text = tmp_path / "site.yaml", "places:\n  a: &a [0, 0]\n  b: *a\n"
+    path = tmp_path / "site.yaml"
+    text = "places:\n  a: &a [0, 0]\n  b: *a\n"
     path.write_text(text)
     (tmp_path / "site.taught-1.yaml").write_text("from last week")
     site_file = SiteFile(path)
     assert "site.taught-2.yaml" in site_file.save([Place(1, 2, name="a")])
-    assert path.read_text() == text and site_file.unsaved
+    assert path.read_text() == text
+    assert site_file.unsaved
     assert load_site(tmp_path / "site.taught-2.yaml").places == {"a": Place(1, 2, name="a")}
     assert (tmp_path / "site.taught-1.yaml").read_text() == "from last week"
 
@@ -176,7 +181,8 @@ def test_a_file_that_is_being_edited_loses_neither_the_edit_nor_the_places(tmp_p
     site_file = SiteFile(path)
     path.write_text("places: [half")
     assert "is unchanged" in site_file.save([Place(1, 2, name="a")])
-    assert path.read_text() == "places: [half" and "a" in site_file.site().places
+    assert path.read_text() == "places: [half"
+    assert "a" in site_file.site().places
     path.write_text("places: {mine: [5, 5]}")
     assert site_file.save([Place(3, 4, name="b")], ["a", "b"]) is None
     assert list(load_site(path).places) == ["mine", "a", "b"]
@@ -190,9 +196,11 @@ def test_on_a_full_disk_the_file_stays_whole_and_the_place_is_shown(tmp_path, mo
     path = tmp_path / "site.yaml"
     path.write_text("name: x\n")
     monkeypatch.setattr(os, "fsync", full)
-    trouble = SiteFile(path).save([Place(1, 2, name="a")])
-    assert "No space left" in trouble and "a: {x: 1, y: 2}" in trouble
-    assert path.read_text() == "name: x\n" and list(tmp_path.iterdir()) == [path]
+    save_error = SiteFile(path).save([Place(1, 2, name="a")])
+    assert "No space left" in save_error
+    assert "a: {x: 1, y: 2}" in save_error
+    assert path.read_text() == "name: x\n"
+    assert list(tmp_path.iterdir()) == [path]
 
 
 def test_links_modes_and_includes_are_left_as_they_are(tmp_path):
@@ -204,8 +212,10 @@ def test_links_modes_and_includes_are_left_as_they_are(tmp_path):
     site_file = SiteFile(link)
     site_file.map = "/home/unitree/lab.pcd"
     site_file.save([Place(1, 2, name="a")], ["home", "a"])
-    assert link.is_symlink() and real.stat().st_mode & 0o777 == 0o640
-    assert included.read_text() == site and "map" not in real.read_text()
+    assert link.is_symlink()
+    assert real.stat().st_mode & 0o777 == 0o640
+    assert included.read_text() == site
+    assert "map" not in real.read_text()
     assert load_site(real).paths == (("home", "a"),)
 
 

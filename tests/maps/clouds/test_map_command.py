@@ -29,7 +29,7 @@ def test_rooms_come_out_of_a_cloud(tmp_path, capsys, encoding):
     assert "z = -1.3" in capsys.readouterr().out
     assert plan.bounds == pytest.approx((0, 0, 12, 6), abs=0.5)
     assert [plan.clearance_at(point) for point in [(3, 1), (11, 5), (5.5, 1.5)]] == pytest.approx([1, 1, 0.5], abs=0.08)
-    assert plan.clearance_at((4, 3)) < 0.1  # the trail stays while nothing vouches for it
+    assert plan.clearance_at((4, 3)) < 0.1  # the trail stays unless the robot is known to have walked there
     assert plan.is_unknown((3, -1))
 
 

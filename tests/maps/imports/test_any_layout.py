@@ -24,51 +24,51 @@ NAMES = {
 WRAPPERS = ["waypoints", "patrol_points", "my stuff", "poses", "Ziele"]
 
 
-def some_poses(dice, names):
-    headings = [0, math.pi, math.pi / 2, dice.uniform(-3, 3), dice.uniform(-3, 3)]
-    return {name: (*(round(dice.uniform(-9, 9), 2) for _ in "xy"), dice.choice(headings)) for name in names}
+def some_poses(rng, names):
+    headings = [0, math.pi, math.pi / 2, rng.uniform(-3, 3), rng.uniform(-3, 3)]
+    return {name: (*(round(rng.uniform(-9, 9), 2) for _ in "xy"), rng.choice(headings)) for name in names}
 
 
 def quaternion(yaw, order):
     return [round({"w": math.cos(yaw / 2), "z": math.sin(yaw / 2)}.get(axis, 0.0), 6) for axis in order]
 
 
-def as_table(dice, poses):
-    separator, order = dice.choice(",;\t| "), dice.choice(["xyzw", "wxyz"])
-    scale, unit = dice.choice([(1, ""), (1, "m"), (100, "cm"), (1000, "mm")])
-    position = dice.choice(
+def as_table(rng, poses):
+    separator, order = rng.choice(",;\t| "), rng.choice(["xyzw", "wxyz"])
+    scale, unit = rng.choice([(1, ""), (1, "m"), (100, "cm"), (1000, "mm")])
+    position = rng.choice(
         [["x", "y"], ["X", "Y"], ["px", "py"], ["pos_x", "pos_y"], ["pose.position.x", "pose.position.y"]]
     )
-    stem = dice.choice(["q", "o", "quat_", "orientation.", "rot_"])
-    heading, angle_unit, value = dice.choice(
+    stem = rng.choice(["q", "o", "quat_", "orientation.", "rot_"])
+    heading, angle_unit, value = rng.choice(
         [
-            ([dice.choice(["yaw", "Theta", "heading"])], "rad", lambda yaw: [round(yaw, 5)]),
+            ([rng.choice(["yaw", "Theta", "heading"])], "rad", lambda yaw: [round(yaw, 5)]),
             (["yaw"], "deg", lambda yaw: [round(math.degrees(yaw), 2)]),
             ([stem + axis for axis in order], "", lambda yaw: quaternion(yaw, order)),
         ]
     )
     labels, units = (
-        [dice.choice(["name", "Label", "id"]), *position, *heading],
+        [rng.choice(["name", "Label", "id"]), *position, *heading],
         ["", unit, unit, *[angle_unit] * len(heading)],
     )
     rows = [[name, round(x * scale, 2), round(y * scale, 2), *value(yaw)] for name, (x, y, yaw) in poses.items()]
-    if dice.random() < 0.15:
+    if rng.random() < 0.15:
         rows = [[name, x, y, 0, *quaternion(yaw, order)] for name, (x, y, yaw) in poses.items()]
-    elif unit and dice.random() < 0.4:
+    elif unit and rng.random() < 0.4:
         rows = [labels, units, *rows]
     else:
         rows = [[f"{label}_{unit}" if unit else label for label, unit in zip(labels, units, strict=True)], *rows]
-    comma = separator != "," and dice.random() < 0.4
+    comma = separator != "," and rng.random() < 0.4
     cells = [
         [str(cell).replace(".", ",") if comma and not isinstance(cell, str) else str(cell) for cell in row]
         for row in rows
     ]
-    return ".csv", dice.choice(["\n", "\r\n"]).join(separator.join(row) for row in cells)
+    return ".csv", rng.choice(["\n", "\r\n"]).join(separator.join(row) for row in cells)
 
 
-def as_document(dice, poses):
-    order, inner = dice.choice(["xyzw", "wxyz"]), dice.choice(["pose", "location", "spot", "target_pose"])
-    shape = dice.choice(
+def as_document(rng, poses):
+    order, inner = rng.choice(["xyzw", "wxyz"]), rng.choice(["pose", "location", "spot", "target_pose"])
+    shape = rng.choice(
         [
             lambda x, y, yaw: {"x": x, "y": y, "yaw": yaw},
             lambda x, y, yaw: {inner: {"x": x, "y": y, "theta": yaw}},
@@ -86,36 +86,38 @@ def as_document(dice, poses):
             },
         ]
     )
-    document = dice.choice(
+    document = rng.choice(
         [
             lambda: {name: shape(*pose) for name, pose in poses.items()},
             lambda: [{"name": name, **shape(*pose)} for name, pose in poses.items()],
             lambda: [{name: shape(*pose)} for name, pose in poses.items()],
         ]
     )()
-    for _ in range(dice.randint(0, 3)):
-        document = {dice.choice(WRAPPERS): document, **dice.choice([{}, {"loop": True}, {"origin": [1, 2, 0]}])}
-    if dice.random() < 0.5:
+    for _ in range(rng.randint(0, 3)):
+        document = {rng.choice(WRAPPERS): document, **rng.choice([{}, {"loop": True}, {"origin": [1, 2, 0]}])}
+    if rng.random() < 0.5:
         return ".json", json.dumps(document, ensure_ascii=False)
     return ".yaml", yaml.safe_dump(document, allow_unicode=True, sort_keys=False)
 
 
 @pytest.mark.parametrize("writer", [as_table, as_document])
 def test_none_is_misread(tmp_path, writer):
-    read, causes = 0, ("--encoding", "--quaternion", "may be z or the yaw", "decimal mark")
+    read = 0
+    causes = ("--encoding", "--quaternion", "may be z or the yaw", "decimal mark")
     for seed in range(600):
-        dice = Random(seed)
-        encoding = dice.choice([*NAMES, "utf-8", "utf-8", "cp1252"])
-        poses = some_poses(dice, NAMES[encoding][: dice.randint(2, 4)])
-        suffix, text = writer(dice, poses)
+        rng = Random(seed)
+        encoding = rng.choice([*NAMES, "utf-8", "utf-8", "cp1252"])
+        poses = some_poses(rng, NAMES[encoding][: rng.randint(2, 4)])
+        suffix, text = writer(rng, poses)
         (path := tmp_path / f"{seed}{suffix}").write_bytes(text.encode(encoding))
         try:
-            places = import_files([path], encoding if dice.random() < 0.5 else None).places
+            places = import_files([path], encoding if rng.random() < 0.5 else None).places
         except BadInput as error:
             assert any(cause in str(error) for cause in causes), f"{error}\n{text}"
             continue
         assert list(places) == list(poses), text
         for place, (x, y, yaw) in zip(places.values(), poses.values(), strict=True):
-            assert place.point == pytest.approx((x, y), abs=1e-3) and abs(wrap(place.yaw - yaw)) < 1e-3, text
+            assert place.point == pytest.approx((x, y), abs=1e-3), text
+            assert abs(wrap(place.yaw - yaw)) < 1e-3, text
         read += 1
     assert read > 380

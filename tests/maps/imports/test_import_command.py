@@ -6,9 +6,9 @@ import pytest
 from g1bt.cli.main import main
 from g1bt.mission.load import load_site
 
-QUARTER = math.pi / 2
+QUARTER_TURN = math.pi / 2
 NAV2 = "waypoints:\n  door:\n    pose: [1.5, -2, 0]\n    orientation: [0.7071, 0, 0, 0.7071]\n"
-DOOR = {"x": 1.5, "y": -2, "yaw": QUARTER}
+DOOR = {"x": 1.5, "y": -2, "yaw": QUARTER_TURN}
 
 
 @pytest.fixture
@@ -66,7 +66,7 @@ def test_the_same_place_in_many_forms(run, files):
     site, errors = run(**files)
     assert site, errors
     assert list(site.places) == ["door"]
-    assert site.places["door"][:3] == pytest.approx((1.5, -2, QUARTER), abs=1e-3)
+    assert site.places["door"][:3] == pytest.approx((1.5, -2, QUARTER_TURN), abs=1e-3)
 
 
 @pytest.mark.parametrize(
@@ -134,7 +134,8 @@ def test_any_name_survives_and_so_do_the_map_and_the_routes(run):
     points = {name: {"x": x, "y": 0} for x, name in enumerate(names)}
     routes = {"out": {"points": names}, "back": {"points": names[::-1]}}
     site, _ = run(a_json={"points": points, "routes": routes})
-    assert (list(site.places), site.paths) == (names, (tuple(names),))
+    assert list(site.places) == names
+    assert site.paths == (tuple(names),)
 
 
 def test_a_route_graph_gives_places_and_paths(run):

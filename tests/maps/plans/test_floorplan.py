@@ -17,9 +17,10 @@ def drawn(folder, text):
 
 
 def room():
-    """4 x 3 m, with a wall in the top right square metre and unknown space in the bottom left one."""
+    """Returns pixels for 4 x 3 m. The top right square metre is wall, and the bottom left one is unknown."""
     pixels = np.full((60, 80), WHITE, np.uint8)
-    pixels[:20, 60:], pixels[40:, :20] = BLACK, GREY
+    pixels[:20, 60:] = BLACK
+    pixels[40:, :20] = GREY
     return pixels
 
 
@@ -37,11 +38,11 @@ def test_a_drawn_plan_measures_to_the_faces_of_walls_and_furniture(tmp_path):
 
 
 def test_clearance_in_a_drawn_plan_is_to_the_nearest_of_all_walls(tmp_path):
-    dice = random.Random(1)
-    walls = [[[dice.uniform(-9, 9), dice.uniform(-9, 9)] for _ in "ab"] for _ in range(12)]
+    rng = random.Random(1)
+    walls = [[[rng.uniform(-9, 9), rng.uniform(-9, 9)] for _ in "ab"] for _ in range(12)]
     plan = drawn(tmp_path, f"walls: {walls}")
     for _ in range(500):
-        point = dice.uniform(-12, 12), dice.uniform(-12, 12)
+        point = rng.uniform(-12, 12), rng.uniform(-12, 12)
         nearest = min(distance_to_segment(point, *wall) for wall in walls)
         assert plan.clearance_at(point) == pytest.approx(max(0, nearest - 0.05))
 
@@ -67,7 +68,8 @@ def test_a_ros_map_is_read_by_map_servers_rules(tmp_path, pixels, keys):
     assert plan.clearance_at((2.5, 0.2)) == pytest.approx(0.2, abs=0.01)  # to the edge
     assert [plan.clearance_at(point) for point in [(3.5, 2.5), (0.5, 0.5), (-5, 1)]] == [0, 0, 0]
     assert [plan.is_unknown(point) for point in [(3.5, 2.5), (0.5, 0.5), (-5, 1)]] == [False, True, True]
-    assert all(x > 3 and y > 2 and min(x - 3, y - 2) < 0.05 for x, y in plan.wall_points(0.1))
+    for x, y in plan.wall_points(0.1):
+        assert 0 < min(x - 3, y - 2) < 0.05  # in the wall, at its face
     assert 15 <= len(plan.wall_points(0.1)) <= 25
 
 
@@ -131,7 +133,7 @@ def test_a_map_without_floor_is_refused(tmp_path):
 
 
 def test_the_size_limit_leaves_out_an_unknown_border(tmp_path, monkeypatch):
-    monkeypatch.setattr(rosmap, "MOST_CELLS", 6000)
+    monkeypatch.setattr(rosmap, "MAX_CELLS", 6000)
     padded = load_floorplan(write_ros_map(tmp_path, np.pad(room(), 100, constant_values=GREY), origin=[-5, -5, 0]))
     assert padded.clearance_at((2.6, 2.3)) == pytest.approx(0.4, abs=0.01)
     with pytest.raises(BadInput, match="too big"):

@@ -20,7 +20,7 @@ class Pair(NamedTuple):
 
 
 def walk(start, corners, shortfalls):
-    """The legs of a robot that stops the given distances before each corner."""
+    """Yields the segments walked by a robot that stops the given distances before each corner."""
     here = np.array(start)
     for corner, shortfall in zip(np.array(corners), shortfalls, strict=False):
         span = math.dist(here, corner)
@@ -29,34 +29,40 @@ def walk(start, corners, shortfalls):
         here = stop
 
 
-def samples(legs, step=0.02):
-    return np.concatenate([np.linspace(a, b, int(math.dist(a, b) / step) + 2) for a, b in legs])
+def samples(segments, step=0.02):
+    return np.concatenate([np.linspace(a, b, int(math.dist(a, b) / step) + 2) for a, b in segments])
 
 
 def every_walk(start, corners):
-    """Points of the walks that stop on the corners, always 0.5 m short, and in patterns between."""
+    """Returns points of the walks that stop on the corners, always 0.5 m short, and in patterns between."""
     patterns = ([0.5], [0.25], [0, 0.5], [0.5, 0], [0.5, 0.5, 0], [0.5, 0, 0.5], [0, 0.5, 0.5], [0.1, 0.4])
     if len(corners) <= 7:
-        # Short legs make it matter at just which corners the robot fell short.
+        # Short segments make it matter at just which corners the robot fell short.
         patterns = ([0.25], [0.1, 0.4], *itertools.product([0, 0.5], repeat=len(corners)))
-    return samples({leg: None for pattern in patterns for leg in walk(start, corners, itertools.cycle(pattern))})
+    segments = (segment for pattern in patterns for segment in walk(start, corners, itertools.cycle(pattern)))
+    return samples(dict.fromkeys(segments))
 
 
 class Reference:
+    """Measures clearances and shortest distances on a ROS map."""
+
     def __init__(self, plan, clearance):
-        self._grid, free = plan.grid, plan.cells == FREE
-        self._half = plan.grid.resolution / 2
-        self._roomy = ndimage.distance_transform_edt(free) * plan.grid.resolution - self._half >= clearance
+        self._grid = plan.grid
+        free = plan.cells == FREE
+        self._half_cell = plan.grid.resolution / 2
+        self._has_clearance = ndimage.distance_transform_edt(free) * plan.grid.resolution - self._half_cell >= clearance
         rim = ~free & ndimage.binary_dilation(free, np.ones((3, 3)))
         self._walls = KDTree(np.column_stack(plan.grid.to_map(*np.nonzero(rim))))
 
     def least_clearance(self, points):
-        """To the face of the nearest wall cell."""
-        return self._walls.query(points)[0].min() - self._half
+        """Returns the least distance from any of the points to the face of a wall cell."""
+        distances, _ = self._walls.query(points)
+        return distances.min() - self._half_cell
 
     def pairs(self, starts, goals_each, seed):
-        rows, columns = np.nonzero(self._roomy)
-        index = np.full(self._roomy.shape, -1, np.int32)
+        """Yields random pairs of connected cells that have the clearance."""
+        rows, columns = np.nonzero(self._has_clearance)
+        index = np.full(self._has_clearance.shape, -1, np.int32)
         index[rows, columns] = np.arange(len(rows))
         steps = [(0, 1), (1, 0), (1, 1), (1, -1)]
         there = np.concatenate([index[rows + down, columns + across] for down, across in steps])

@@ -21,7 +21,8 @@ INCLUDE = f"include: {json.dumps(str(EXAMPLE))}\n"
 
 def test_every_walk_of_the_example_site_is_safe_and_those_along_paths_turn_only_at_places():
     site = load_site(EXAMPLE)
-    router, points = Router(site), {place.point for place in site.places.values()}
+    router = Router(site)
+    points = {place.point for place in site.places.values()}
     for a, b in itertools.permutations(site.places.values(), 2):
         corners = router.route(a.point, b.point)
         assert min(map(site.floorplan.clearance_at, every_walk(a.point, corners)[::10].tolist())) > 0.24

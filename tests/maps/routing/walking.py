@@ -7,7 +7,7 @@ from tests.driving import drive
 
 
 def walk_in_simulator(folder, site_text, start, goals, short):
-    """The run, and whether the robot was ever held up by a wall."""
+    """Returns the run, and whether the robot was ever held up by a wall."""
     held = []
     mission = {
         "simulation": {"quirks": {"arrives_short": short}},
@@ -19,7 +19,7 @@ def walk_in_simulator(folder, site_text, start, goals, short):
 
 
 def failures_on(folder, plan, pairs):
-    """The pairs between which a robot that arrives 0.5 m short meets a wall or does not arrive."""
+    """Yields the pairs between which a robot that arrives 0.5 m short meets a wall or does not arrive."""
     site_text = f"map: /home/unitree/a.pcd\nfloorplan: {json.dumps(str(plan.resolve()))}\n"
     for start, goal, _ in pairs:
         run, held = walk_in_simulator(folder, site_text, start, [goal], 0.5)
