@@ -118,7 +118,7 @@ def distance_to_segment(point: Point, start: Point, end: Point) -> float:
     offset_y = y - start_y
     length_squared = dx * dx + dy * dy
     fraction = (offset_x * dx + offset_y * dy) / length_squared if length_squared else 0.0
-    # This runs on every tick, and min() and max() would double its time.
+    # This runs on every tick, and min() and max() are slower than comparisons.
     if fraction > 1.0:
         fraction = 1.0
     elif not fraction > 0.0:

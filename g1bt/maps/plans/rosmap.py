@@ -53,7 +53,7 @@ class RosMap:
         is_between_cells = 0 <= row < self.grid.rows - 1 and 0 <= column < self.grid.columns - 1
         if not is_between_cells:
             return 0.0
-        # Interpolates between the four cells round the point. For one point, plain Python is faster than scipy.
+        # Interpolates between the four cells round the point.
         four_cells = self._distance_field.distances[int(row) : int(row) + 2, int(column) : int(column) + 2]
         (lower_left, lower_right), (upper_left, upper_right) = four_cells.tolist()
         up = row % 1

@@ -18,7 +18,7 @@ class KeepOuts:
 
     def __init__(self, zones: Mapping[str, Zone]) -> None:
         self._zones = [(name, zone, BoundingBox.around(zone.polygon)) for name, zone in zones.items() if zone.keep_out]
-        # Plain tuples unpack several times faster than a box can be asked.
+        # For `around`: unpacking a plain tuple is faster than calling a method of the box.
         self._extents = [(*bounds, name, zone) for name, zone, bounds in self._zones]
 
     def __bool__(self) -> bool:
