@@ -7,7 +7,6 @@ from typing import Annotated, Any, Literal, NamedTuple
 
 from pydantic import AfterValidator, Field
 
-from g1bt.g1.sim.setup import Simulation
 from g1bt.maps.site import DEFAULT_CLEARANCE_M, Site
 from g1bt.mission.target import Simulation
 from g1bt.robot.link import RequiredInterfaces

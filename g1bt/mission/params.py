@@ -7,7 +7,7 @@ from typing import Any
 from g1bt.steps.builtin.asking import USUAL_VARIABLE
 from g1bt.syntax.document import Scalar, Table, is_empty, scalar, walk
 from g1bt.syntax.parser import parse
-from g1bt.syntax.problems import Position, Source
+from g1bt.syntax.problems import Position, Problem, Source
 from g1bt.syntax.scope import Name, Scope, check_variable_name, kind_of, variable_slot
 from g1bt.syntax.templates import bind_constants
 from g1bt.syntax.wording import quote, suggest
@@ -57,7 +57,8 @@ def read_params(raw: Mapping[Scalar, Any], overrides: Mapping[str, str], scope: 
             scope.problems.error(name.at, str(error))
             continue
         if name not in given and is_empty(default):
-            scope.problems.error(name.at, f"the param {quote(name)} has no value; give it one, or use --set {name}=...")
+            message = f"the param {quote(name)} has no value; give it one, or use --set {name}=..."
+            scope.problems.add(Problem(name.at, "error", message, "missing_param"))
             scope.names[str(name)] = Name("any", variable_slot(name))
             continue
         value = given[name] if name in given else bind_constants(default, scope)

@@ -65,6 +65,7 @@ class Problem(NamedTuple):
     at: Position
     severity: Severity
     message: str
+    code: Literal["missing_param"] | None = None  # for code that treats one kind of problem apart
 
     @property
     def heading(self) -> str:

@@ -1,7 +1,7 @@
 """A run in words: a line for each event worth telling, and the summary at the end."""
 
 from collections.abc import Iterator, Mapping
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 from g1bt.common.geometry import format_fixed, heading
 from g1bt.records.schema import Entry
@@ -24,6 +24,8 @@ _WORDS = {
     "played": "plays: {}",
 }
 _ENDINGS = {"success": "Success", "failure": "Failed", "aborted": "Aborted", "interrupted": "Interrupted"}
+_DEFAULT_ROW_INDENT = 2
+_ROW_INDENTS = {"source": 8, "unconfirmed": 0, "record": 0}
 
 
 class Line(NamedTuple):
@@ -57,28 +59,52 @@ def _is_told(node: Entry, entry: Entry) -> bool:
     return node["verb"] not in _UNTOLD and not node["verb"].startswith("py_")
 
 
+class SummaryRow(NamedTuple):
+    """One fact below the headline of a run's summary. `str` gives it as a line for the terminal."""
+
+    kind: Literal["pose", "skipped", "step", "source", "reason", "ignored", "unconfirmed", "stopped", "record"]
+    label: str  # empty if the text stands alone
+    text: str
+
+    def __str__(self) -> str:
+        indent = " " * _ROW_INDENTS.get(self.kind, _DEFAULT_ROW_INDENT)
+        if not self.label:
+            return f"{indent}{self.text}"
+        padded_label = f"{self.label}:".ljust(len("Step:"))
+        return f"{indent}{padded_label} {self.text}"
+
+
 def summary(end: Mapping[str, Any], sources: Mapping[str, str]) -> list[str]:
     """`end` is the result as JSON. After a failure: which step, which line, what was seen, and what to try."""
+    return [summary_headline(end), *map(str, summary_rows(end, sources))]
+
+
+def summary_headline(end: Mapping[str, Any]) -> str:
     battery = "" if end["battery"] is None else f", battery {end['battery']:.0f}%"
     figures = f"{_ENDINGS[end['status']]} after {span(end['duration'])}: walked {end['distance']:.1f} m{battery}"
-    lines = [f"{figures}, visited {plural(len(end['visited']), 'place')}." if end["visited"] else f"{figures}."]
+    return f"{figures}, visited {plural(len(end['visited']), 'place')}." if end["visited"] else f"{figures}."
+
+
+def summary_rows(end: Mapping[str, Any], sources: Mapping[str, str]) -> Iterator[SummaryRow]:
     if (pose := end["pose"]) and end["status"] != "success":
-        lines.append(
-            f"  Pose: x {format_fixed(pose['x'], 2)}, y {format_fixed(pose['y'], 2)}, yaw {heading(pose['yaw'])}"
+        yield SummaryRow(
+            "pose", "Pose", f"x {format_fixed(pose['x'], 2)}, y {format_fixed(pose['y'], 2)}, yaw {heading(pose['yaw'])}"
         )
     if end["skipped"]:
-        lines.append(f"  Skipped: {listing(end['skipped'])}")
+        yield SummaryRow("skipped", "Skipped", listing(end["skipped"]))
     if end["step"] and end["status"] != "success":
         written = sources[end["file"]].split("\n")[end["line"] - 1 : end["line"]]
-        lines += [f"  Step: {end['step']} ({end['file']}:{end['line']})", f"        {''.join(written).strip()[:100]}"]
+        yield SummaryRow("step", "Step", f"{end['step']} ({end['file']}:{end['line']})")
+        yield SummaryRow("source", "", "".join(written).strip()[:100])
     if end["reason"]:
-        lines.append(f"  Why:  {end['reason']}")
+        yield SummaryRow("reason", "Why", end["reason"])
     if end["ignored"]:
-        lines.append(f"  Ignored messages: {', '.join(f'{n} {kind}' for kind, n in sorted(end['ignored'].items()))}")
+        counts = ", ".join(f"{n} {kind}" for kind, n in sorted(end["ignored"].items()))
+        yield SummaryRow("ignored", "", f"Ignored messages: {counts}")
     if not end["stop_confirmed"]:
-        lines.append(f"THE STOP IS NOT CONFIRMED: {end['stop_detail']}. Stop the robot with the remote.")
+        warning = f"THE STOP IS NOT CONFIRMED: {end['stop_detail']}. Stop the robot with the remote."
+        yield SummaryRow("unconfirmed", "", warning)
     elif end["status"] != "success" and end["exit_code"] != 3:
-        lines.append(f"  The robot is stopped: {end['stop_detail']}.")
+        yield SummaryRow("stopped", "", f"The robot is stopped: {end['stop_detail']}.")
     if end["run"]:
-        lines.append(f"Record: {end['run']}")
-    return lines
+        yield SummaryRow("record", "Record", end["run"])

@@ -57,6 +57,15 @@ class Outline:
             return str(node["label"])
         return f"{self.label(self.children[id][0])} ({node['label']})"
 
+    def guard_name(self, id: str) -> str | None:
+        """Returns a guard's name, or its rule if it has none. Returns None for any other node."""
+        node = self.nodes[id]
+        if node["verb"] != "guard":
+            return None
+        # A record keeps the name only in the label, which is "NAME: when RULE" or "guard: when RULE".
+        name, _, rule = str(node["label"]).partition(": when ")
+        return rule if name == "guard" else name
+
     def symbol(self, id: str) -> str:
         """As in a textbook. Empty for a leaf."""
         return _SYMBOLS.get(self.nodes[id]["verb"], "δ") if self.children.get(id) else ""

@@ -124,7 +124,10 @@ class Catalogue:
                 name for source in files.sources if self.folder.is_editable(name := Path(source.name).as_posix())
             ],
             "params": {str(name): _default(raw) for name, raw in params.items()},
-            "problems": [problem.as_json() for problem in sorted(problems, key=lambda found: found.severity)],
+            "problems": [
+                {**problem.as_json(), "code": problem.code}
+                for problem in sorted(problems, key=lambda found: found.severity)
+            ],
         }
         if mission is None:
             return Listed(about, None, None, stamps, has_steps=True)

@@ -9,6 +9,7 @@ A frame holds what changed, so the state at any time is all the frames up to it,
     asked   when the open question was put
 
 and the keys of `body_changes`. That is also why two frames can be made one, which is how a long run is thinned.
+static/page_data.d.ts declares these shapes for the scripts, and changes with them.
 """
 
 from collections import deque
@@ -18,7 +19,7 @@ from pathlib import Path
 from typing import Any
 
 from g1bt.records.schema import SIMULATOR, Entry
-from g1bt.viewer.lines import Line, event_lines, summary
+from g1bt.viewer.lines import Line, event_lines, summary, summary_headline, summary_rows
 from g1bt.viewer.outline import Outline
 from g1bt.viewer.web.photos import as_uri, photo_file, photos_in
 from g1bt.viewer.web.speech_and_arms import body_changes
@@ -46,6 +47,7 @@ def page_nodes(outline: Outline) -> list[Entry]:
             **{key: node[key] for key in ("id", "verb", "label", "file", "line")},
             "title": outline.label(id),
             "symbol": outline.symbol(id),
+            "guard_name": outline.guard_name(id),
             "children": [index[child] for child in outline.children.get(id, ())],
         }
         for id, node in outline.nodes.items()
@@ -103,11 +105,14 @@ class PageData:
     def finish(self, result: Mapping[str, Any] | None) -> None:
         """`result` is as JSON, or None for a run that was cut off."""
         if result is None:
-            self._end = {"status": "cut", "lines": ["The record stops here, before the run's end."]}
+            headline = "The record stops here, before the run's end."
+            self._end = {"status": "cut", "lines": [headline], "headline": headline, "rows": []}
             return
         self._end = {
             "status": result["status"] if result["stop_confirmed"] else "unconfirmed",
             "lines": summary(result, self._run["sources"]),
+            "headline": summary_headline(result),
+            "rows": [row._asdict() for row in summary_rows(result, self._run["sources"])],
             "at": [result["file"], result["line"]] if result["step"] and result["status"] != "success" else None,
         }
 
