@@ -23,12 +23,18 @@ def from_git(folder, require):
     return f"git+file://{ROOT}"
 
 
+def static_files(root):
+    return {path.relative_to(root) for path in root.glob("g1bt/**/static/**/*.*")}
+
+
 @pytest.mark.parametrize("source", [from_wheel, pytest.param(from_git, marks=pytest.mark.slow)])
 def test_init_and_run(tmp_path, require, source):
     target = tmp_path / "site"
     subprocess.run([*PIP, "--target", target, source(tmp_path, require)], check=True, capture_output=True)
     assert {path.name.partition("-")[0] for path in target.iterdir()} == {"bin", "g1bt"}
     assert (target / "g1bt/viewer/web/static/page.html").exists()
+    assert static_files(target) == static_files(ROOT)
+    assert not list(target.rglob("node_modules"))
     (target / "cyclonedds.py").write_text("raise ImportError('not installed')")
     environment = {**os.environ, "PYTHONPATH": str(target), "PATH": f"{target / 'bin'}:{os.environ['PATH']}"}
     script = (

@@ -17,24 +17,12 @@ from g1bt.console.routes.running import running_routes
 from g1bt.console.routes.watching import watching_routes
 from g1bt.console.schedules import Schedules
 from g1bt.records.schema import Entry
-from g1bt.viewer.web.document import component, digest, script_of
+from g1bt.viewer.web.document import floor_plan_html, hash_source, linked_script, read_static, shared_styles
 from g1bt.viewer.web.server import Json, page_app
 
-_STYLES = ("base", "layout", "stage", "panels", "diagram")
-_SCRIPTS = (
-    "dom",
-    "camera",
-    "connection",
-    "diagram",
-    "photos",
-    "plan",
-    "question",
-    "site",
-    "sound",
-    "status",
-    "timeline",
-)
-_ACE = ("ace", "mode-yaml", "ext-searchbox")
+# Where two rules are equally specific, that of the later style sheet wins.
+_SHARED_STYLE_SHEETS = ("base", "layout", "stage", "panels", "diagram")
+_ACE_SCRIPTS = ("ace", "mode-yaml", "ext-searchbox")
 
 
 def console_app(dispatcher: Dispatcher, schedules: Schedules, guest_link: Callable[[], str]) -> FastAPI:
@@ -77,19 +65,19 @@ async def _refused(request: Request, error: Exception) -> Response:
 
 
 def _document() -> bytes:
-    own = {file.name: file.read_text(encoding="utf-8") for file in (files("g1bt.console") / "static").iterdir()}
-    style = "\n".join([*(component(f"{name}.css") for name in _STYLES), own["console.css"]])
-    scripts = [own[name] for name in sorted(own) if name.endswith(".js")]
-    script = script_of([*(component(f"{name}.js") for name in _SCRIPTS), *scripts])
-    # The editor writes styles of its own. Scripts stay ours alone.
+    """Returns the console's page, with its styles and its script in it."""
+    style = "\n".join([shared_styles(_SHARED_STYLE_SHEETS), read_static("console/static/console.css")])
+    script = linked_script("console/static/main.js")
+    # The Ace editor is fetched from the console, and writes inline styles of its own.
     policy = (
-        f"default-src 'none'; script-src 'self' {digest(script)}; style-src 'unsafe-inline'; img-src data:; "
+        f"default-src 'none'; script-src 'self' {hash_source(script)}; style-src 'unsafe-inline'; img-src data:; "
         "connect-src 'self'; media-src 'self'; frame-src 'self'; base-uri 'none'; form-action 'none'"
     )
-    return own["console.html"].format(policy=policy, style=style, script=script, floor=component("floor.html")).encode()
+    template = read_static("console/static/console.html")
+    return template.format(policy=policy, style=style, script=script, floor=floor_plan_html()).encode()
 
 
 @cache
 def _editor() -> bytes:
     folder = files("django_static_ace_builds") / "static" / "ace-builds"
-    return b";\n".join((folder / f"{name}.js").read_bytes() for name in _ACE)
+    return b";\n".join((folder / f"{name}.js").read_bytes() for name in _ACE_SCRIPTS)

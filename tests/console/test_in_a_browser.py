@@ -131,6 +131,26 @@ def test_the_editor_marks_a_mistake_draws_on_the_map_and_tries_the_draft(serve, 
     assert "[home, sofa]" in Path("config/site.yaml").read_text()
 
 
+def test_a_param_without_a_default_does_not_mark_a_mission_as_broken(serve, page):
+    write(Path(), "params: {who: }\nsteps: [log: $who]", "missions/greet.yaml")
+    page.goto(serve().console.link("operator"))
+    expect(page.locator("#missions button", has_text="greet")).to_be_visible()
+    expect(page.locator("#missions .broken strong")).to_have_text(["broken"])
+
+
+def test_a_run_is_no_notice_and_its_outcome_leaves_out_the_pose_and_the_record(serve, page):
+    api = serve(speed=1)
+    page.goto(api.console.link("operator"))
+    api.start("walk", to="far")
+    expect(page.locator("#headline")).to_have_text("Walking to far")
+    assert api.get("robot").json()["reasons"] == ["it is running 'walk'"]
+    expect(page.locator("#reasons")).to_be_hidden()
+    press(page, "Stop")
+    expect(page.locator("#outcome b")).to_have_text(["Step", "", "Why", ""])
+    press(page, "History", "link")
+    expect(page.locator("#ending b")).to_have_text(["Pose", "Step", "", "Why", "", "Record"])
+
+
 def test_a_guest_sees_no_way_to_start_and_a_real_robot_asks_first(serve, page):
     api = serve()
     page.goto(api.console.link("guest"))

@@ -1,77 +1,132 @@
-// The console's routes, and the one form in which the page asks for anything.
+// The console's routes, one function for each. Each rejects with an ApiError if the console refuses the request.
 
-const API = new Connection("api/v1/");
-// A large floor plan may take this long to check.
-const SLOWEST_REPLY = 60000;
+/** @import { RecordedRun, Site } from "../../viewer/web/static/page_data.js" */
+/** @import { ChangedFile, ConsoleState, Draft, DraftPreview, GuestLink, MapChange } from "./api_data.js" */
+/** @import { Mission, Run, ScheduleList, StoredFile } from "./api_data.js" */
 
-async function api(method, path, body, patience = SLOWEST_REPLY) {
-  const options = { method, body: JSON.stringify(body), headers: { Authorization: `Bearer ${API.token}` } };
-  const reply = await fetch(API.base + path, { ...options, signal: AbortSignal.timeout(patience) });
-  if (reply.ok) return reply.json();
-  const why = reply.headers.get("Content-Type")?.includes("json") ? (await reply.json()).detail : await reply.text();
-  throw Object.assign(new Error(why), { status: reply.status });
+import { RunConnection } from "../../viewer/web/static/connection.js";
+import { REQUEST_TIMEOUT_MS, TOKEN, urlWithToken } from "../../viewer/web/static/http.js";
+
+const BASE_PATH = "api/v1/";
+/** A large floor plan may take this long to check. */
+const SLOW_REQUEST_TIMEOUT_MS = 60_000;
+
+export const HTTP_CONFLICT = 409;
+
+export class ApiError extends Error {
+  /**
+   * @param {string} message
+   * @param {number} status
+   */
+  constructor(message, status) {
+    super(message);
+    this.status = status;
+  }
 }
 
-const runPath = (id) => `runs/${encodeURIComponent(id)}`;
-const byTitle = (one, other) => one.title.localeCompare(other.title);
-const dated = (time) => new Date(time).toLocaleString([], { dateStyle: "medium", timeStyle: "short" });
+export const api = {
+  /** @type {() => Promise<ConsoleState>} */
+  state: () => request("GET", "state", undefined, REQUEST_TIMEOUT_MS),
+  /** @type {() => Promise<Site | null>} */
+  site: () => request("GET", "site"),
+  /** @type {() => Promise<GuestLink>} */
+  guestLink: () => request("GET", "guest"),
+  /** @type {() => Promise<Mission[]>} In the order of their titles. */
+  missions: async () => (await request("GET", "missions")).sort(compareTitles),
 
-// For a handler: what goes wrong is shown.
-const telling = (work) => async (...values) => {
-  try {
-    reveal($("#trouble"), false);
-    await work(...values);
-  } catch (error) {
-    complain(error.message);
-  }
+  /** @type {() => Promise<void>} */
+  stopRobot: () => request("POST", "robot/stop", {}, REQUEST_TIMEOUT_MS),
+  /** @type {() => Promise<void>} */
+  goHome: () => request("POST", "robot/home"),
+  /** @type {() => Promise<void>} */
+  resetSimulator: () => request("POST", "robot/reset"),
+  /** @type {() => Promise<void>} */
+  releaseQueue: () => request("POST", "queue/release"),
+
+  /** @type {(limit: number) => Promise<Run[]>} Newest first. */
+  runs: (limit) => request("GET", `runs?limit=${limit}`),
+  /** @type {(id: string) => Promise<RecordedRun>} */
+  recordedRun: (id) => request("GET", `${runPath(id)}/track`),
+  /** @type {(start: {mission: string, params: Record<string, string>, queue: boolean}) => Promise<void>} */
+  startRun: (start) => request("POST", "runs", start),
+  /** @type {(id: string) => Promise<void>} Starts a new run that goes on where that one ended. */
+  continueRun: (id) => request("POST", `${runPath(id)}/continue`),
+  /** @type {(id: string) => Promise<void>} A queued run is taken off the queue. */
+  stopRun: (id) => request("POST", `${runPath(id)}/stop`),
+  /** @type {(id: string, action: string, fields: object) => Promise<void>} */
+  commandRun: (id, action, fields) => request("POST", `${runPath(id)}/${action}`, fields, REQUEST_TIMEOUT_MS),
+
+  /** @type {() => Promise<ScheduleList>} */
+  schedules: () => request("GET", "schedules"),
+  /** @type {(schedule: {mission: string, params: Record<string, string>, cron: string}) => Promise<void>} */
+  addSchedule: (schedule) => request("POST", "schedules", schedule),
+  /** @type {(id: string) => Promise<void>} */
+  removeSchedule: (id) => request("DELETE", `schedules/${id}`),
+
+  /** @type {(name: string) => Promise<StoredFile>} */
+  readFile: (name) => request("GET", filePath(name)),
+  /** @type {(name: string, text: string, version?: string) => Promise<{version: string}>} A new file has no version. */
+  saveFile: (name, text, version) => request("PUT", filePath(name), { text, version }),
+  /** @type {(draft: Draft) => Promise<DraftPreview>} */
+  checkDraft: (draft) => request("POST", "drafts/check", draft),
+  /** @type {(draft: Draft, change: MapChange) => Promise<ChangedFile>} */
+  changeDraft: (draft, change) => request("POST", "drafts/change", { ...draft, change }),
+  /** @type {(draft: Draft) => Promise<Run>} */
+  tryDraft: (draft) => request("POST", "drafts/try", draft),
 };
 
-function button(className, onclick, ...parts) {
-  const made = Object.assign(make("button", className), { onclick: telling(onclick) });
-  made.append(...parts);
-  return made;
+/**
+ * @param {string} id
+ * @param {"page" | "report"} document
+ */
+export function runUrl(id, document) {
+  return urlWithToken(`${BASE_PATH}${runPath(id)}/${document}`);
 }
 
-function within(tag, ...parts) {
-  const made = make(tag);
-  made.append(...parts);
-  return made;
+export function aceUrl() {
+  return urlWithToken(`${BASE_PATH}editor.js`);
 }
 
-// Not a modal dialog, which would put Stop out of reach. A field is {name, value}, with `choices` or a `type`.
-function askFor({ title, note = "", fields = [], extras = [], accept, then }) {
-  const inputs = fields.map(({ value, choices, type = "text" }) => {
-    const input = choices ? within("select", ...choices.map((choice) => new Option(choice))) : Object.assign(make("input"), { type, step: "any" });
-    return Object.assign(input, { value, autocapitalize: "none" });
+/** @param {string} id */
+export function connectToRun(id) {
+  return new RunConnection(`${BASE_PATH}${runPath(id)}/`);
+}
+
+/**
+ * @param {string} method
+ * @param {string} path
+ * @param {object} [body]
+ */
+async function request(method, path, body, timeoutMs = SLOW_REQUEST_TIMEOUT_MS) {
+  const response = await fetch(BASE_PATH + path, {
+    method,
+    body: JSON.stringify(body),
+    headers: { Authorization: `Bearer ${TOKEN}` },
+    signal: AbortSignal.timeout(timeoutMs),
   });
-  write($("#sheet-title"), title);
-  write($("#sheet-note"), note);
-  write($("#sheet-trouble"), "");
-  write($("#accept"), accept);
-  $("#fields").replaceChildren(...fields.map(({ name }, index) => within("label", make("span", "", name), inputs[index])), ...extras);
-  $("#cancel").onclick = () => reveal($("#sheet"), false);
-  $("#sheet").onkeydown = ({ key }) => {
-    if (key === "Escape") reveal($("#sheet"), false);
-  };
-  $("#sheet form").onsubmit = async (event) => {
-    event.preventDefault();
-    $("#accept").disabled = true;
-    try {
-      await then(inputs.map((input) => input.value));
-      reveal($("#sheet"), false);
-    } catch (error) {
-      write($("#sheet-trouble"), error.message);
-    }
-    $("#accept").disabled = false;
-  };
-  reveal($("#sheet"), true);
-  $("#cancel").focus();
+  if (response.ok) {
+    return response.json();
+  }
+  // A route refuses in JSON, but the check of the token comes before the routes and refuses in plain text.
+  const isJson = response.headers.get("Content-Type")?.includes("json");
+  const reason = isJson ? (await response.json()).detail : await response.text();
+  throw new ApiError(reason, response.status);
 }
 
-// The fields for a mission's params, and the way back from their values to those that were changed.
-function paramFields({ params }) {
-  const spelled = (value) => (typeof value === "string" ? value : JSON.stringify(value).replace(/"([\w-]+)"(,?)/g, (_, word, comma) => word + (comma && ", ")));
-  const fields = Object.entries(params).map(([name, value]) => ({ name, value: spelled(value), choices: typeof value === "boolean" && ["true", "false"] }));
-  const changed = (values) => Object.fromEntries(fields.map(({ name }, index) => [name, values[index]]).filter(([, value], index) => value !== fields[index].value));
-  return { fields, changed };
+/** @param {string} id */
+function runPath(id) {
+  return `runs/${encodeURIComponent(id)}`;
+}
+
+/** @param {string} name */
+function filePath(name) {
+  return `files/${encodeURIComponent(name)}`;
+}
+
+/**
+ * @param {Mission} one
+ * @param {Mission} other
+ */
+function compareTitles(one, other) {
+  return one.title.localeCompare(other.title);
 }

@@ -1,155 +1,279 @@
-// The robot now: the header, the run that is going on, the queue, and a button for each mission.
+// The home view: the robot now, the run that is going on, the queue, and a button for each mission.
 
-const CLEAR_THE_WAY = "The robot will move. Clear its way, and keep the remote in hand.";
-const LATEST_LINES = 4;
+/** @import { RunUpdate, Site } from "../../viewer/web/static/page_data.js" */
+/** @import { Moment } from "../../viewer/web/static/timeline.js" */
+/** @import { ConsoleState, Mission, Run } from "./api_data.js" */
+/** @import { MapPanel } from "./map_panel.js" */
 
-class Home {
-  constructor(stage) {
-    this.stage = stage;
-    this.control = telling((action, fields = {}) => api("POST", `${runPath(this.state.run.id)}/${action}`, fields, PATIENCE));
-    this.question = new Question(this.control);
-    // Out of the map, which another view may hide.
-    document.body.append($("#question"));
-    $("#pause").onclick = () => this.control(this.paused ? "resume" : "pause");
-    $("#skip").onclick = () => this.control("skip");
-    $("#put-back").onclick = telling(() => api("POST", "robot/reset"));
-    $("#release").onclick = () => this.move("Let the queue and the schedules go on", "queue/release");
-    for (const each of document.querySelectorAll(".go-home")) each.onclick = () => this.move("Go home", "robot/home");
-    this.showQueue = whenChanged((...parts) => this.drawQueue(...parts));
-    this.showReasons = whenChanged((reasons) => $("#reasons").replaceChildren(...reasons.map((reason) => make("li", "", reason))));
+import { createHtml, find, findAll, findAs, setText, setVisible, whenChanged } from "../../viewer/web/static/dom.js";
+import { QuestionPanel } from "../../viewer/web/static/map/question.js";
+import { showSpeech, spokenText } from "../../viewer/web/static/map/speech.js";
+import { showOutcome } from "../../viewer/web/static/panels/outcome.js";
+import { PauseButton } from "../../viewer/web/static/panels/pause_button.js";
+import { describeMoment, showStatus } from "../../viewer/web/static/panels/status_line.js";
+import { api } from "./api.js";
+import { showDialog } from "./dialog.js";
+import { FollowedRun } from "./followed_run.js";
+import { isViewShown } from "./navigation.js";
+import { changedParams, paramFields } from "./params.js";
+import { describeConnectionLoss, describeRobot, showRobot } from "./robot_status.js";
+import { activeRun, canBeResumed, notStartedOutcome } from "./runs.js";
+import { createButton, onClick, reportErrors } from "./widgets.js";
+
+const MOTION_WARNING = "The robot will move. Clear its way, and keep the remote in hand.";
+
+export class HomeView {
+  /** @type {Mission[]} */
+  missions = [];
+
+  #map;
+  /** @type {ConsoleState | null} Null until the console has first answered. */
+  #state = null;
+  #isOffline = false;
+  /** @type {Site | null} The site that the robot is in between runs. */
+  #site = null;
+  /** @type {FollowedRun | null} */
+  #followed = null;
+  #question = new QuestionPanel((action, fields) => this.#sendCommand(action, fields));
+  #pauseButton = new PauseButton((action) => this.#sendCommand(action));
+  #skipButton = findAs("#skip", HTMLButtonElement);
+  #showQueue = whenChanged(drawQueue);
+
+  /** @param {MapPanel} map */
+  constructor(map) {
+    this.#map = map;
+    // The question moves out of the map, which another view may hide.
+    document.body.append(this.#question.element);
+    this.#skipButton.onclick = () => this.#sendCommand("skip");
+    onClick(find("#put-back"), api.resetSimulator);
+    find("#release").onclick = () => this.releaseQueue();
+    for (const button of findAll(".go-home")) {
+      button.onclick = () => this.#confirmMotion("Go home", api.goHome);
+    }
   }
 
   async open() {
-    const [missions, site, [last]] = await Promise.all([api("GET", "missions"), api("GET", "site"), api("GET", "runs?limit=1")]);
-    Object.assign(this, { missions: missions.sort(byTitle), site });
-    $("#missions").replaceChildren(...missions.map((mission) => within("li", this.missionButton(mission))));
-    const resumable = last?.resumable && last.result?.exit_code !== 3 && missions.some(({ name }) => name === last.mission);
-    reveal($("#go-on"), resumable);
-    write($("#go-on"), `Resume “${last?.title}”`);
-    $("#go-on").onclick = () => this.move($("#go-on").textContent, `${runPath(last.id)}/continue`);
-    this.frame();
+    const [missions, site, latestRuns] = await Promise.all([api.missions(), api.site(), api.runs(1)]);
+    this.missions = missions;
+    this.#site = site;
+    find("#missions").replaceChildren(...missions.map((mission) => this.#createMissionItem(mission)));
+    this.#offerToResume(latestRuns.at(0));
+    this.#resetMap();
   }
 
-  // On a real robot, nothing starts with one tap.
-  move(title, path) {
-    const then = () => api("POST", path);
-    if (this.state.robot.simulated) telling(then)();
-    else askFor({ title, note: CLEAR_THE_WAY, accept: "Move the robot", then });
+  /** @param {ConsoleState} state */
+  update(state) {
+    const previous = this.#state;
+    const { robot, run } = state;
+    const isRunning = activeRun(state) !== null;
+    this.#state = state;
+    this.#isOffline = false;
+
+    const isAnotherRun = run?.id !== this.#followed?.id;
+    if (isAnotherRun) {
+      this.#follow(run);
+    }
+    // A short run may begin and end between two states.
+    const hasJustEnded = !isRunning && (isAnotherRun || activeRun(previous) !== null);
+    if (hasJustEnded) {
+      reportErrors(() => this.open());
+    }
+
+    showRobot(state);
+    setVisible(find("#current"), isRunning);
+    setVisible(find("#idle"), !isRunning);
+    setVisible(find("#put-back"), robot.simulated);
+    setVisible(find("#sound"), robot.simulated && isRunning);
+    find("#missions").classList.toggle("busy", isRunning);
+    if (run?.result && !this.#followed?.timeline) {
+      showOutcome(find("#outcome"), notStartedOutcome(run, run.title));
+    }
+    this.#showQueue(state.queue, isRunning ? null : state.held);
+    this.#draw();
   }
 
-  missionButton(mission) {
-    const error = mission.problems.find(({ severity, message }) => severity === "error" && !/^the param .* has no value/.test(message));
-    const about = error ? `${error.file}:${error.line}: ${error.message}` : mission.description;
-    return button(error ? "broken" : "", () => this.offer(mission), make("strong", "", mission.title), make("small", "", about));
+  /** @param {unknown} error */
+  showConnectionLost(error) {
+    this.#isOffline = true;
+    showStatus(describeConnectionLoss(error));
   }
 
-  offer(mission) {
-    const { fields, changed } = paramFields(mission);
-    const [queue, real] = [this.going, !this.state.robot.simulated];
-    askFor({
+  releaseQueue() {
+    this.#confirmMotion("Let the queue and the schedules go on", api.releaseQueue);
+  }
+
+  /** Until the console has said otherwise, the robot counts as real. */
+  get #isSimulated() {
+    return this.#state?.robot.simulated ?? false;
+  }
+
+  /** The timeline of the run that is going on, or null. */
+  get #activeTimeline() {
+    return activeRun(this.#state) ? (this.#followed?.timeline ?? null) : null;
+  }
+
+  /**
+   * @param {string} action
+   * @param {object} fields
+   */
+  #sendCommand(action, fields = {}) {
+    const run = this.#state?.run;
+    if (run) {
+      reportErrors(() => api.commandRun(run.id, action, fields));
+    }
+  }
+
+  /**
+   * Starts a motion. A real robot never starts with one tap, so for that it asks first.
+   * @param {string} title
+   * @param {() => Promise<void>} start
+   */
+  #confirmMotion(title, start) {
+    if (this.#isSimulated) {
+      reportErrors(start);
+    } else {
+      showDialog({ title, note: MOTION_WARNING, acceptLabel: "Move the robot", onAccept: start });
+    }
+  }
+
+  /** @param {Run | undefined} run The latest run. */
+  #offerToResume(run) {
+    const button = find("#go-on");
+    if (!run || !canBeResumed(run) || !this.missions.some(({ name }) => name === run.mission)) {
+      setVisible(button, false);
+      return;
+    }
+    const label = `Resume “${run.title}”`;
+    setText(button, label);
+    button.onclick = () => this.#confirmMotion(label, () => api.continueRun(run.id));
+    setVisible(button, true);
+  }
+
+  /** @param {Mission} mission */
+  #createMissionItem(mission) {
+    // A param without a default does not break a mission, because the dialog asks for it.
+    const error = mission.problems.find(({ severity, code }) => severity === "error" && code !== "missing_param");
+    const subtitle = error ? `${error.file}:${error.line}: ${error.message}` : mission.description;
+    const button = createButton(
+      () => this.#offerToStart(mission),
+      createHtml("strong", {}, mission.title),
+      createHtml("small", {}, subtitle),
+    );
+    button.classList.toggle("broken", error !== undefined);
+    return createHtml("li", {}, button);
+  }
+
+  /** @param {Mission} mission */
+  #offerToStart(mission) {
+    const fields = paramFields(mission);
+    const mustQueue = activeRun(this.#state) !== null;
+    const startLabel = this.#isSimulated ? "Start" : "Start the robot";
+    showDialog({
       title: mission.title,
-      note: [mission.description, real && CLEAR_THE_WAY].filter(Boolean).join(" "),
+      note: this.#isSimulated ? mission.description : `${mission.description} ${MOTION_WARNING}`.trimStart(),
       fields,
-      accept: queue ? "Add to the queue" : real ? "Start the robot" : "Start",
-      then: async (values) => {
-        await api("POST", "runs", { mission: mission.name, params: changed(values), queue });
+      acceptLabel: mustQueue ? "Add to the queue" : startLabel,
+      onAccept: async (values) => {
+        await api.startRun({ mission: mission.name, params: changedParams(fields, values), queue: mustQueue });
         scrollTo(0, 0);
       },
     });
   }
 
-  take(state) {
-    const { robot, run, role } = (this.state = state);
-    const was = this.going && this.followed;
-    Object.assign(this, { going: Boolean(run) && run.state !== "ended", offline: false });
-    if (run?.id !== this.followed) this.follow(run);
-    if (!this.going && (was || this.shownEnd !== run?.id)) telling(() => this.open())();
-    if (!this.going) this.shownEnd = run?.id;
-    document.body.classList.toggle("guest", role !== "operator");
-    write($("#where"), `${robot.simulated ? "Simulator" : `Robot on ${robot.name}`}${role === "operator" ? "" : " · guest"}`);
-    $("#gauge meter").value = robot.battery ?? 0;
-    write($("#gauge output"), robot.battery == null ? "–" : `${Math.round(robot.battery)}%`);
-    const reasons = [...robot.reasons.filter((reason) => !reason.startsWith("it is running")), ...(this.going ? run.remarks : [])];
-    this.showReasons(reasons);
-    reveal($("#reasons"), reasons.length);
-    reveal($("#current"), this.going);
-    reveal($("#idle"), !this.going);
-    reveal($("#put-back"), robot.simulated);
-    reveal($("#sound"), robot.simulated && this.going);
-    $("#missions").classList.toggle("busy", this.going);
-    if (run?.result && !this.timeline) explainEnd($("#outcome"), { status: run.result.status, lines: [`${run.title} did not start: ${run.result.reason}`] });
-    this.showQueue(state.queue, !this.going && state.held);
-    this.draw();
-  }
-
-  lost({ status, message }) {
-    this.offline = true;
-    announce("bad", status ? "This link is no longer valid" : "No connection to the console", status ? message : OTHER_WAYS_TO_STOP);
-  }
-
-  follow(run) {
-    if (this.connection) this.connection.closed = true;
-    this.sound?.hush();
-    Object.assign(this, { followed: run?.id, timeline: null, sound: null });
-    $("#latest").replaceChildren();
-    reveal($("#outcome"), false);
-    if (!run) return;
-    const connection = (this.connection = new Connection(`${API.base}${runPath(run.id)}/`));
-    write($("#current h3"), run.title);
-    $("#details").href = connection.address("page");
-    connection.follow((news) => this.takeNews(news), () => {});
-  }
-
-  takeNews(news) {
-    if (!this.timeline) {
-      Object.assign(this, { timeline: new Timeline(news.run), photos: [], sound: news.run.simulated && new Sound(this.connection, $("#sound")) });
-      this.frame();
+  /** @param {Run | null} run */
+  #follow(run) {
+    this.#followed?.close();
+    this.#followed = null;
+    setVisible(find("#outcome"), false);
+    if (run) {
+      this.#followed = new FollowedRun(run, {
+        onStart: () => this.#resetMap(),
+        onUpdate: (update) => this.#onRunUpdate(update),
+      });
     }
-    this.timeline.take(news);
-    this.photos = [...this.photos, ...news.photos].slice(-MOST_PHOTOS);
-    if (inSight("home", "schedules")) this.stage.plan.photos.take(news.photos);
-    $("#latest").append(...news.lines.slice(-LATEST_LINES).map(([time, , text]) => make("li", "", `${clock(time).slice(0, -2)}  ${text}`)));
-    while ($("#latest").children.length > LATEST_LINES) $("#latest").firstChild.remove();
-    if (news.end) explainEnd($("#outcome"), { ...news.end, lines: news.end.lines.filter((line) => !/^(Record|  Pose):/.test(line)) });
-    if (!news.more) this.draw();
   }
 
-  frame() {
-    if (!inSight("home", "schedules")) return;
-    const run = this.going && this.timeline?.run;
-    this.stage.begin(run ? run.site : this.site, run ? run.nodes : []);
-    this.stage.plan.photos.take(this.timeline ? this.photos : []);
-    this.draw();
+  /** @param {RunUpdate} update */
+  #onRunUpdate(update) {
+    if (mapShowsRobotNow()) {
+      this.#map.floorPlan.photos.add(update.photos);
+    }
+    if (!update.more) {
+      this.#draw();
+    }
   }
 
-  draw() {
-    if (!this.state || this.offline) return;
-    const { robot, run, role } = this.state;
-    const timeline = this.going && this.timeline;
-    const moment = timeline && timeline.at(timeline.duration);
-    if (moment) announce(...statusWords(moment, timeline.run.nodes));
-    else if (this.going) announce("busy", "Starting", run.title);
-    else if (robot.ready) announce("good", "Ready", role === "operator" ? "Choose a mission" : "No mission is running");
-    else announce("bad", "Not ready", robot.reasons[0]);
-    this.paused = Boolean(moment) && isPaused(moment.scene);
-    reveal($("#pause"), this.going && !(this.paused && role !== "operator"));
-    write($("#pause"), this.paused ? "Resume" : "Pause");
-    $("#pause").classList.toggle("primary", this.paused);
-    $("#skip").disabled = !moment?.scene?.target;
-    this.question.show(moment || { scene: {} }, Boolean(moment) && !moment.end);
-    if (moment && this.sound && role === "operator") this.sound.show(moment, timeline);
-    const speaking = moment && moment.speech && moment.time < moment.speech.until && !moment.scene.question;
-    reveal($("#speech"), speaking && inSight("home"));
-    write($("#speech"), speaking ? moment.speech.text : "");
-    if (!inSight("home", "schedules")) return;
-    if (moment) this.stage.show(moment, timeline);
-    else this.stage.stand(robot.pose);
+  #resetMap() {
+    if (!mapShowsRobotNow()) {
+      return;
+    }
+    const run = this.#activeTimeline?.run;
+    if (run) {
+      this.#map.reset(run.site, run.nodes);
+    } else {
+      this.#map.reset(this.#site);
+    }
+    this.#map.floorPlan.photos.add(this.#followed?.photos ?? []);
+    this.#draw();
   }
 
-  drawQueue(queue, held) {
-    reveal($("#waiting"), queue.length);
-    reveal($("#release"), held);
-    write($("#held"), held ? `It waits, because ${held}.` : "");
-    $("#queue").replaceChildren(...queue.map(({ id, title }) => within("li", title, button("", () => api("POST", `${runPath(id)}/stop`), "Remove"))));
+  #draw() {
+    const state = this.#state;
+    if (!state || this.#isOffline) {
+      return;
+    }
+    const timeline = this.#activeTimeline;
+    if (!timeline) {
+      showStatus(describeRobot(state));
+      this.#drawControls(state, null);
+      showSpeech(null);
+      if (mapShowsRobotNow()) {
+        this.#map.showPose(state.robot.pose);
+      }
+      return;
+    }
+    const moment = timeline.latest();
+    showStatus(describeMoment(moment, timeline.run.nodes));
+    this.#drawControls(state, moment);
+    showSpeech(isViewShown("home") ? spokenText(moment) : null);
+    if (state.role === "operator") {
+      this.#followed?.soundPlayer?.show(moment, timeline);
+    }
+    if (mapShowsRobotNow()) {
+      this.#map.show(moment, timeline);
+    }
   }
+
+  /**
+   * @param {ConsoleState} state
+   * @param {Moment | null} moment
+   */
+  #drawControls(state, moment) {
+    this.#pauseButton.show(moment?.scene ?? {});
+    // A guest may pause, but only the operator may resume.
+    const mayPress = state.role === "operator" || !this.#pauseButton.isPaused;
+    setVisible(this.#pauseButton.element, activeRun(state) !== null && mayPress);
+    this.#skipButton.disabled = !moment?.scene.target;
+    this.#question.show(moment, moment !== null && !moment.end);
+  }
+}
+
+/** Returns whether the map belongs to this view. The history and the editor fill it with other things. */
+function mapShowsRobotNow() {
+  return isViewShown("home") || isViewShown("schedules");
+}
+
+/**
+ * @param {Run[]} queue
+ * @param {string | null} holdReason Why the queue waits.
+ */
+function drawQueue(queue, holdReason) {
+  const items = queue.map(({ id, title }) => {
+    const removeButton = createButton(() => api.stopRun(id), "Remove");
+    return createHtml("li", {}, title, removeButton);
+  });
+  find("#queue").replaceChildren(...items);
+  setVisible(find("#waiting"), queue.length > 0);
+  setVisible(find("#release"), holdReason !== null);
+  setText(find("#held"), holdReason === null ? "" : `It waits, because ${holdReason}.`);
 }

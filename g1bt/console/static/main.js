@@ -1,71 +1,81 @@
-// Joins the views. They share one map, which the view in sight fills.
+// Starts the console: it creates the views, switches between them, and keeps them up to date.
 
-// Asked for, and not streamed: a browser has six connections to a server, and six open tabs must leave one for Stop.
-const STATE_PERIOD = 400;
+/** @import { ConsoleState } from "./api_data.js" */
+/** @import { ViewName } from "./navigation.js" */
 
-class Stage {
-  constructor() {
-    this.onClick = this.onPick = () => {};
-    this.plan = new Plan(null, (spot) => this.onClick(spot));
-    this.diagram = new Diagram([], (node) => this.onPick(node));
-  }
+import { createHtml, find } from "../../viewer/web/static/dom.js";
+import { hideErrorOnClick, showUndelivered } from "../../viewer/web/static/error_banner.js";
+import { sleep } from "../../viewer/web/static/http.js";
+import { api } from "./api.js";
+import { closeDialog, showDialog } from "./dialog.js";
+import { EditorView } from "./editor/view.js";
+import { HistoryView } from "./history.js";
+import { HomeView } from "./home.js";
+import { MapPanel } from "./map_panel.js";
+import { showViewInAddress } from "./navigation.js";
+import { SchedulesView } from "./schedules.js";
+import { onClick, reportErrors } from "./widgets.js";
 
-  begin(site, nodes = [], keepView = false) {
-    this.plan.photos.clear();
-    this.plan.moment = null;
-    this.plan.setSite(site, keepView);
-    this.diagram.setNodes(nodes);
-    $("#show-diagram").disabled = !nodes.length;
-    if (!nodes.length) this.diagram.turn(false);
-    this.stand(null);
-  }
+// The state is polled and not streamed. A browser has six connections to a server, and six open tabs must leave one
+// for Stop.
+const STATE_POLL_PERIOD_MS = 400;
 
-  show(moment, timeline) {
-    this.plan.show(moment, timeline);
-    this.diagram.show(moment);
-  }
-
-  stand(pose) {
-    const sample = pose ? [pose.x, pose.y, pose.yaw] : [];
-    this.show({ sample, scene: {}, count: 0, shown: this.diagram.nodes.map(() => "") }, { frames: [], end: true });
-  }
-}
+/**
+ * @typedef {object} View
+ * @property {() => Promise<void>} open Called when the view comes into sight.
+ * @property {(state: ConsoleState) => void} update Called with each state, whichever view is shown.
+ */
 
 function main() {
-  const stage = new Stage();
-  const home = new Home(stage);
-  const views = { home, history: new Past(stage), schedules: new Plans(home), edit: new Editor(stage) };
-  const turn = telling(async () => {
-    const name = Object.hasOwn(views, location.hash.slice(1)) ? location.hash.slice(1) : "home";
-    document.body.dataset.view = name;
-    for (const other of Object.keys(views)) reveal($(`#${other}`), other === name);
-    for (const link of document.querySelectorAll("nav a")) link.setAttribute("aria-current", link.hash === `#${name}` ? "page" : "false");
-    scrollTo(0, 0);
-    await views[name].open();
-  });
-  addEventListener("hashchange", turn);
-  $("#trouble").onclick = () => reveal($("#trouble"), false);
-  $("#stop").onclick = async () => {
-    reveal($("#sheet"), false);
-    await api("POST", "robot/stop", {}, PATIENCE).catch((error) => complain(`Stop did not get through (${error.message.trim()}). ${OTHER_WAYS_TO_STOP}`));
-  };
-  $("#invite").onclick = telling(async () => {
-    const { link, qr } = await api("GET", "guest");
-    const extras = [Object.assign(make("img"), { src: qr, alt: "The link as a QR code" }), make("small", "", link)];
-    askFor({ title: "Guest link", note: "A guest can watch, answer, pause and stop.", extras, accept: "Done", then: () => {} });
-  });
-  turn();
-  (async () => {
-    for (;;) {
-      try {
-        const state = await api("GET", "state", undefined, PATIENCE);
-        for (const view of Object.values(views)) view.take?.(state);
-      } catch (error) {
-        home.lost(error);
-      }
-      await new Promise((resume) => setTimeout(resume, STATE_PERIOD));
-    }
-  })();
+  const map = new MapPanel();
+  const home = new HomeView(map);
+  /** @type {Record<ViewName, View>} */
+  const views = { home, history: new HistoryView(map), schedules: new SchedulesView(home), edit: new EditorView(map) };
+  const openView = () => reportErrors(() => views[showViewInAddress()].open());
+
+  addEventListener("hashchange", openView);
+  hideErrorOnClick();
+  find("#stop").onclick = stopRobot;
+  onClick(find("#invite"), showGuestLink);
+  openView();
+  pollState(Object.values(views), (error) => home.showConnectionLost(error));
 }
 
-const inSight = (...names) => names.includes(document.body.dataset.view);
+async function stopRobot() {
+  closeDialog();
+  try {
+    await api.stopRobot();
+  } catch (error) {
+    showUndelivered("Stop", error);
+  }
+}
+
+async function showGuestLink() {
+  const { link, qr } = await api.guestLink();
+  showDialog({
+    title: "Guest link",
+    note: "A guest can watch, answer, pause and stop.",
+    extras: [createHtml("img", { src: qr, alt: "The link as a QR code" }), createHtml("small", {}, link)],
+    acceptLabel: "Done",
+  });
+}
+
+/**
+ * @param {View[]} views
+ * @param {(error: unknown) => void} onFailure
+ */
+async function pollState(views, onFailure) {
+  while (true) {
+    try {
+      const state = await api.state();
+      for (const view of views) {
+        view.update(state);
+      }
+    } catch (error) {
+      onFailure(error);
+    }
+    await sleep(STATE_POLL_PERIOD_MS);
+  }
+}
+
+main();

@@ -1,56 +1,132 @@
-// What runs at set times, and what became of each turn.
+// The schedules view: what runs at set times, and what happened each time that it was due.
 
-const SCHEDULES_PERIOD = 5000;
+/** @import { ConsoleState, Mission, Schedule, ScheduleTurn } from "./api_data.js" */
+/** @import { HomeView } from "./home.js" */
 
-class Plans {
+import { createHtml, find, findAs, setVisible, whenChanged } from "../../viewer/web/static/dom.js";
+import { formatDate } from "../../viewer/web/static/format.js";
+import { api } from "./api.js";
+import { showDialog } from "./dialog.js";
+import { isViewShown } from "./navigation.js";
+import { changedParams, describeParams, paramFields } from "./params.js";
+import { activeRun } from "./runs.js";
+import { createButton } from "./widgets.js";
+
+const SCHEDULES_POLL_PERIOD_MS = 5000;
+const EXAMPLE_CRON_LINE = "0 9 * * mon-fri";
+const NEW_SCHEDULE_NOTE =
+  "The robot will start by itself. " +
+  "When is a cron line: minute, hour, day, month and weekday, in the console's local time.";
+
+export class SchedulesView {
+  #home;
+  #missionMenu = findAs("#to-schedule", HTMLSelectElement);
+  #addButton = findAs("#add-schedule", HTMLButtonElement);
+  /** @type {string | null} Why schedules are being skipped. */
+  #holdReason = null;
+  #show = whenChanged(this.#draw.bind(this));
+
+  /** @param {HomeView} home It knows the missions, and draws the map for this view too. */
   constructor(home) {
-    this.home = home;
-    $("#add-schedule").onclick = () => this.add(home.missions[$("#to-schedule").selectedIndex]);
-    this.show = whenChanged((...parts) => this.draw(...parts));
-    setInterval(() => inSight("schedules") && this.list().catch(() => {}), SCHEDULES_PERIOD);
+    this.#home = home;
+    this.#addButton.onclick = () => this.#offerToAdd(home.missions[this.#missionMenu.selectedIndex]);
+    setInterval(() => this.#poll(), SCHEDULES_POLL_PERIOD_MS);
   }
 
   async open() {
-    await this.home.open();
-    $("#to-schedule").replaceChildren(...this.home.missions.map(({ title }) => new Option(title)));
-    await this.list();
+    await this.#home.open();
+    this.#missionMenu.replaceChildren(...this.#home.missions.map(({ title }) => new Option(title)));
+    await this.#load();
   }
 
-  take({ held, run }) {
-    this.held = run?.state === "ended" || !run ? held : null;
+  /** @param {ConsoleState} state */
+  update(state) {
+    this.#holdReason = activeRun(state) ? null : state.held;
   }
 
-  async list() {
-    const { allowed, schedules } = await api("GET", "schedules");
-    reveal($("#not-allowed"), !allowed);
-    $("#add-schedule").disabled = !allowed || !this.home.missions.length;
-    this.show(schedules, schedules.length > 0 && this.held);
+  #poll() {
+    if (isViewShown("schedules")) {
+      // A lost connection is reported by the polling of the console's state.
+      this.#load().catch(() => {});
+    }
   }
 
-  add(mission) {
-    const { fields, changed } = paramFields(mission);
-    askFor({
+  async #load() {
+    const { allowed, schedules } = await api.schedules();
+    setVisible(find("#not-allowed"), !allowed);
+    this.#addButton.disabled = !allowed || this.#home.missions.length === 0;
+    this.#show(schedules, schedules.length > 0 ? this.#holdReason : null);
+  }
+
+  /** @param {Mission} mission */
+  #offerToAdd(mission) {
+    const fields = paramFields(mission);
+    showDialog({
       title: `Schedule “${mission.title}”`,
-      note: "The robot will start by itself. When is a cron line: minute, hour, day, month and weekday, in the console's local time.",
-      fields: [...fields, { name: "When", value: "0 9 * * mon-fri" }],
-      accept: "Add",
-      then: async (values) => {
-        await api("POST", "schedules", { mission: mission.name, params: changed(values), cron: values.at(-1) });
-        await this.list();
+      note: NEW_SCHEDULE_NOTE,
+      fields: [...fields, { name: "When", value: EXAMPLE_CRON_LINE }],
+      acceptLabel: "Add",
+      onAccept: async (values) => {
+        const cron = values[fields.length];
+        await api.addSchedule({ mission: mission.name, params: changedParams(fields, values), cron });
+        await this.#load();
       },
     });
   }
 
-  draw(schedules, held) {
-    const card = (className, ...parts) => Object.assign(within("li", ...parts), { className: `card ${className}` });
-    const buttons = (...parts) => Object.assign(within("div", ...parts), { className: "buttons" });
-    const release = button("primary", () => this.home.move("Let the queue and the schedules go on", "queue/release"), "Let the robot go on");
-    $("#planned").replaceChildren(...(held ? [card("notice", `Schedules are skipped, because ${held}.`, buttons(release))] : []), ...schedules.map((schedule) => {
-      const title = this.home.missions.find(({ name }) => name === schedule.mission)?.title ?? schedule.mission;
-      const facts = [schedule.means, ...Object.entries(schedule.params).map((pair) => pair.join(" = ")), schedule.next && `next: ${dated(schedule.next)}`];
-      const turns = schedule.past.map(({ due, skipped }) => make("small", skipped ? "skipped" : "", `${dated(due)}: ${skipped ? `skipped, as ${skipped}` : "started"}`));
-      const remove = button("", () => api("DELETE", `schedules/${schedule.id}`).then(() => this.list()), "Remove");
-      return card("", make("h3", "", title), make("p", "", facts.filter(Boolean).join(" · ")), ...turns, buttons(remove));
-    }));
+  /** @param {Schedule} schedule */
+  async #remove(schedule) {
+    await api.removeSchedule(schedule.id);
+    await this.#load();
   }
+
+  /**
+   * @param {Schedule[]} schedules
+   * @param {string | null} holdReason
+   */
+  #draw(schedules, holdReason) {
+    const cards = schedules.map((schedule) => this.#createCard(schedule));
+    if (holdReason !== null) {
+      cards.unshift(this.#createHoldNotice(holdReason));
+    }
+    find("#planned").replaceChildren(...cards);
+  }
+
+  /** @param {string} holdReason */
+  #createHoldNotice(holdReason) {
+    const releaseButton = createButton(() => this.#home.releaseQueue(), "Let the robot go on");
+    releaseButton.className = "primary";
+    return createHtml(
+      "li",
+      { className: "card notice" },
+      `Schedules are skipped, because ${holdReason}.`,
+      createHtml("div", { className: "buttons" }, releaseButton),
+    );
+  }
+
+  /** @param {Schedule} schedule */
+  #createCard(schedule) {
+    const mission = this.#home.missions.find(({ name }) => name === schedule.mission);
+    const facts = [schedule.means, ...describeParams(schedule.params)];
+    if (schedule.next) {
+      facts.push(`next: ${formatDate(schedule.next)}`);
+    }
+    const removeButton = createButton(() => this.#remove(schedule), "Remove");
+    return createHtml(
+      "li",
+      { className: "card" },
+      createHtml("h3", {}, mission?.title ?? schedule.mission),
+      createHtml("p", {}, facts.join(" · ")),
+      ...schedule.past.map(createTurn),
+      createHtml("div", { className: "buttons" }, removeButton),
+    );
+  }
+}
+
+/** @param {ScheduleTurn} turn */
+function createTurn({ due, skipped }) {
+  if (skipped) {
+    return createHtml("small", { className: "skipped" }, `${formatDate(due)}: skipped, as ${skipped}`);
+  }
+  return createHtml("small", {}, `${formatDate(due)}: started`);
 }

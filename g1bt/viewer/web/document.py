@@ -1,61 +1,86 @@
-"""Puts the static files together as one document, which asks for nothing else."""
+"""Assembles the page of a run as one HTML document, which loads no other file."""
 
 import base64
 import hashlib
 import json
 from collections.abc import Iterable
+from functools import cache
 from importlib.resources import files
 
 from g1bt.records.files import beside
 from g1bt.records.reader import Record
 from g1bt.records.schema import Entry
 from g1bt.viewer.ticks import Ticks
+from g1bt.viewer.web.linker import link_modules
 from g1bt.viewer.web.page_data import PageData
 
-_STATIC = files("g1bt.viewer.web") / "static"
-_PARTS = {file.name: file for part in _STATIC.iterdir() for file in (part.iterdir() if part.is_dir() else [part])}
+_STATIC = "viewer/web/static"
+# Where two rules are equally specific, that of the later style sheet wins.
+_STYLE_SHEETS = ("base", "diagram", "layout", "panels", "stage")
 
 
 def live_document() -> bytes:
+    """Returns the page that asks its server for the run."""
     return _document(None)
 
 
 def report(record: Record) -> bytes:
-    """The page with a whole run in it."""
+    """Returns the page with a whole run in it."""
     return _document(whole_run(record))
 
 
 def whole_run(record: Record) -> Entry:
+    """Returns all that the page shows of a recorded run."""
     with record.reading():
-        page_data, ticks = PageData(record.header, lambda: beside(record.path, ".photos")), Ticks(record)
+        page_data = PageData(record.header, lambda: beside(record.path, ".photos"))
+        ticks = Ticks(record)
         for entry in ticks:
             page_data.take(entry)
         page_data.finish(ticks.result)
         return page_data.since()
 
 
-def component(name: str) -> str:
-    return _PARTS[name].read_text(encoding="utf-8")
+def read_static(path: str) -> str:
+    """Returns the text of a file of the g1bt package, such as `console/static/main.js`."""
+    file = files("g1bt")
+    for name in path.split("/"):
+        file = file / name
+    return file.read_text(encoding="utf-8")
 
 
-def script_of(parts: Iterable[str]) -> str:
-    return "\n".join(['"use strict";', *parts, "main();\n"])
+@cache
+def linked_script(entry_path: str) -> str:
+    """Returns the script of a page: the module at that path in the g1bt package, and all that it imports."""
+    return link_modules(entry_path, read_static)
 
 
-def digest(text: str) -> str:
-    return f"'sha256-{base64.b64encode(hashlib.sha256(text.encode()).digest()).decode()}'"
+def shared_styles(names: Iterable[str]) -> str:
+    """Returns those of the page's style sheets, joined in that order."""
+    return "\n".join(read_static(f"{_STATIC}/styles/{name}.css") for name in names)
+
+
+def floor_plan_html() -> str:
+    """Returns the elements of the floor plan, which the console has too."""
+    return read_static(f"{_STATIC}/map/floor.html")
+
+
+def hash_source(text: str) -> str:
+    """Returns the words with which a Content-Security-Policy admits this inline script or style."""
+    digest = hashlib.sha256(text.encode()).digest()
+    return f"'sha256-{base64.b64encode(digest).decode()}'"
 
 
 def _document(page_data: Entry | None) -> bytes:
-    names = sorted(_PARTS)
-    style = "\n".join(component(name) for name in names if name.endswith(".css"))
-    script = script_of(component(name) for name in names if name.endswith(".js"))
+    style = shared_styles(_STYLE_SHEETS)
+    script = linked_script(f"{_STATIC}/main.js")
     # Should a mission's text ever be taken for markup, it could still neither run nor fetch anything.
-    ours = "'none'" if page_data else "'self'"
+    server = "'self'" if page_data is None else "'none'"
     policy = (
-        f"default-src 'none'; script-src {digest(script)}; style-src {digest(style)}; img-src data:; "
-        f"connect-src {ours}; media-src {ours}; base-uri 'none'; form-action 'none'"
+        f"default-src 'none'; script-src {hash_source(script)}; style-src {hash_source(style)}; img-src data:; "
+        f"connect-src {server}; media-src {server}; base-uri 'none'; form-action 'none'"
     )
-    data = json.dumps(page_data, separators=(",", ":"), allow_nan=False).replace("<", "\\u003c")
-    parts = {"policy": policy, "style": style, "script": script, "page_data": data, "floor": component("floor.html")}
-    return component("page.html").format(**parts).encode()
+    # With no "<" in it, no text of the run can end the element that holds the JSON.
+    page_json = json.dumps(page_data, separators=(",", ":"), allow_nan=False).replace("<", "\\u003c")
+    template = read_static(f"{_STATIC}/page.html")
+    html = template.format(policy=policy, style=style, script=script, page_data=page_json, floor=floor_plan_html())
+    return html.encode()

@@ -187,6 +187,36 @@ def test_a_missions_words_are_never_markup(tmp_path, page):
     assert page.locator("img").count() == 0
 
 
+def test_a_report_runs_no_script_but_its_own_and_fetches_nothing(tmp_path, page):
+    open_report(page, record_of(tmp_path, "steps: [log: done]"))
+    expect(page.locator("#headline")).to_have_text("Success")
+    policy = page.locator("meta[http-equiv=Content-Security-Policy]").get_attribute("content")
+    directives = dict(directive.split(" ", 1) for directive in policy.split("; "))
+    assert re.fullmatch("'sha256-[^ ]+'", directives["script-src"])
+    assert directives["default-src"] == "'none'"
+    assert directives["connect-src"] == "'none'"
+
+
+def test_a_report_names_the_guards_and_labels_the_rows_of_the_summary(tmp_path, page):
+    mission = """
+        guards: [{name: Flat, when: battery < 5}, {when: battery < 9, then: abort}]
+        steps:
+          - fail: "Pose: lost"
+        """
+    open_report(page, record_of(tmp_path, mission))
+    expect(page.locator("#guards li")).to_have_text(["Flat", "battery < 9, abort"])
+    expect(page.locator("#outcome b")).to_have_text(["Step", "", "Why", "", "Record"])
+    expect(page.locator("#outcome .quoted")).to_have_text('- fail: "Pose: lost"')
+
+
+def test_a_damaged_report_says_so(tmp_path, page):
+    export(record_of(tmp_path, "steps: [log: done]"), path := tmp_path / "report.html")
+    path.write_text(path.read_text(encoding="utf-8").replace('"frames":', '"lost":'), encoding="utf-8")
+    page.add_init_script("addEventListener('error', (event) => event.preventDefault())")
+    page.goto(path.as_uri())
+    expect(page.locator("#trouble")).to_contain_text("is its record damaged?")
+
+
 def test_a_tree_of_a_thousand_nodes_shows_the_running_step_and_folds(tmp_path, page):
     rooms = [
         {"name": f"room {room}", "sequence": [{"wait": 0.1, "name": f"task {room}.{task}"} for task in range(24)]}

@@ -1,67 +1,120 @@
-// The line to a run that is going on.
+// The connection to a run that is going on. news.py and controls.py are its other end.
 
-const PATIENCE = 4000;
-const OTHER_WAYS_TO_STOP = "To stop a robot, use the remote or g1bt stop.";
+/** @import { Query } from "./http.js" */
+/** @import { RunUpdate } from "./page_data.js" */
 
-class Connection {
-  constructor(base = "") {
-    this.base = base;
-    this.token = new URLSearchParams(location.search).get("token");
-    this.embedded = window !== top;
-    this.reader = Math.random().toString(36).slice(2);
+import { REQUEST_TIMEOUT_MS, sleep, urlWithToken } from "./http.js";
+
+const RETRY_DELAY_MS = 500;
+const READER_ID_RADIX = 36;
+
+/** Asks the server to answer at once. Otherwise it waits a moment, which sets the pace of the polling. */
+const NO_WAIT = { behind: 1 };
+
+/** @typedef {(action: string, fields?: object) => void} SendCommand */
+
+export class RunConnection {
+  #basePath;
+  #isClosed = false;
+  /** By this id the server knows whether this page has fetched the run's end. */
+  #readerId = Math.random().toString(READER_ID_RADIX).slice("0.".length);
+
+  /** @param {string} basePath Where the run's routes are. On the run's own page it is empty. */
+  constructor(basePath = "") {
+    this.#basePath = basePath;
   }
 
-  address(path, query) {
-    return `${this.base}${path}?${new URLSearchParams({ token: this.token, ...query })}`;
+  /**
+   * @param {string} route
+   * @param {Query} query
+   */
+  url(route, query = {}) {
+    return urlWithToken(this.#basePath + route, query);
   }
 
-  async ask(path, query, options = {}) {
-    const reply = await fetch(this.address(path, query), { ...options, signal: AbortSignal.timeout(PATIENCE) });
-    if (!reply.ok) throw new Error(await reply.text());
-    return reply.json();
-  }
-
-  // Asks until the run has ended, and goes on asking after a failure: Wi-Fi comes back.
-  async follow(onNews, onLost) {
-    let have = { behind: 1 };
-    while (!this.closed) {
-      let news;
+  /**
+   * Polls until the run has ended or `close` is called. It goes on after a failure, because Wi-Fi comes back.
+   * @param {(update: RunUpdate) => void} onUpdate
+   * @param {() => void} onLost Called for each request that fails.
+   */
+  async follow(onUpdate, onLost) {
+    /** @type {Query} */
+    let query = NO_WAIT;
+    while (!this.#isClosed) {
+      /** @type {RunUpdate | null} Null until the run begins. */
+      let update;
       try {
-        news = await this.ask("news", { reader: this.reader, ...have });
+        update = await this.#request("news", { reader: this.#readerId, ...query });
       } catch {
         onLost();
-        await new Promise((resume) => setTimeout(resume, 500));
+        await sleep(RETRY_DELAY_MS);
         continue;
       }
-      if (!news || this.closed) {
-        have = {};
+      if (!update || this.#isClosed) {
+        query = {};
         continue;
       }
-      onNews(news);
-      if (news.end) return this.linger().catch(() => {});
-      // The last frame may still grow.
-      const frame = Math.max(0, news.first + news.frames.length - 1);
-      have = { edition: news.edition, frame, line: news.told, photo: news.taken, ...(news.more && { behind: 1 }) };
+      onUpdate(update);
+      if (update.end) {
+        // The server may have gone by now, and the page no longer needs it.
+        await this.#acknowledgeEnd().catch(() => {});
+        return;
+      }
+      query = queryAfter(update);
     }
   }
 
-  // A simulated run keeps its page served for as long as it is open.
-  async linger() {
-    await this.ask("news", { reader: this.reader, behind: 1, done: 1 });
-    while (!this.embedded && !this.base) await this.ask("news", { still_open: 1 });
+  close() {
+    this.#isClosed = true;
   }
 
-  async order(fields) {
-    try {
-      await this.ask("order", {}, { method: "POST", body: JSON.stringify(fields) });
-      reveal($("#trouble"), false);
-    } catch (error) {
-      complain(`“${fields.action}” did not get through (${error.message.trim()}). ${OTHER_WAYS_TO_STOP}`);
+  /**
+   * Sends a command to the run. Rejects if it is refused or does not get through.
+   * @param {string} action
+   * @param {object} fields
+   */
+  async send(action, fields = {}) {
+    await this.#request("order", {}, { method: "POST", body: JSON.stringify({ action, ...fields }) });
+  }
+
+  /** Tells the server that this page has the end. A simulated run then serves its own page while that is open. */
+  async #acknowledgeEnd() {
+    await this.#request("news", { reader: this.#readerId, ...NO_WAIT, done: 1 });
+    const isEmbedded = window !== window.top;
+    if (isEmbedded || this.#basePath) {
+      return;
     }
+    // The server takes a second over each of these, and the loop ends when one fails.
+    while (true) {
+      await this.#request("news", { still_open: 1 });
+    }
+  }
+
+  /**
+   * @param {string} route
+   * @param {Query} query
+   * @param {RequestInit} options
+   */
+  async #request(route, query, options = {}) {
+    const response = await fetch(this.url(route, query), {
+      ...options,
+      signal: AbortSignal.timeout(REQUEST_TIMEOUT_MS),
+    });
+    if (!response.ok) {
+      throw new Error(await response.text());
+    }
+    return response.json();
   }
 }
 
-function complain(text) {
-  write($("#trouble"), text);
-  reveal($("#trouble"), true);
+/**
+ * Returns the query that asks for what comes after an update.
+ * @param {RunUpdate} update
+ * @returns {Query}
+ */
+function queryAfter(update) {
+  // The last frame is asked for again, because it may still grow.
+  const lastFrame = Math.max(0, update.first + update.frames.length - 1);
+  const query = { edition: update.edition, frame: lastFrame, line: update.told, photo: update.taken };
+  return update.more ? { ...query, ...NO_WAIT } : query;
 }

@@ -1,62 +1,51 @@
-// Joins the parts. A live run comes from the server piece by piece; a record is in the document.
+// Starts the page of one run. A recorded run is in the document, and a live one comes from the server piece by piece.
 
-class Page {
-  constructor(run, connection) {
-    this.timeline = new Timeline(run);
-    this.status = new Status(run);
-    this.controls = new Controls(run.simulated, connection);
-    const source = new Source(run, (at) => this.controls.order("break", { at }));
-    this.log = new Log((time) => this.seekEvent(time));
-    this.parts = [
-      this.status,
-      (this.plan = new Plan(run.site, (spot) => this.controls.dropObstacle(spot))),
-      ...(connection && run.simulated ? [new Sound(connection, $("#sound"))] : []),
-      new Tree(run.nodes, (node) => source.pick(node)),
-      new Diagram(run.nodes, (node) => source.pick(node)),
-      new DebugPanel(run.nodes, (action) => this.controls.order(action)),
-      source,
-      this.log,
-      new Plot($("#battery"), BATTERY, { top: 100, words: (value) => `${Math.round(value)}%`, isLow: (value) => value < 20 }),
-      new Plot($("#speed"), SPEED, { top: 0.6, words: (value) => `${value.toFixed(2)} m/s` }),
-    ];
-  }
+/** @import { RecordedRun, RunUpdate } from "./page_data.js" */
 
-  take(news) {
-    this.timeline.take(news);
-    this.log.take(news);
-    this.plan.photos.take(news.photos);
-    this.pace = news.pace;
-    if (news.end) {
-      this.status.explain(news.end);
-      this.player = new Player(this.timeline.duration, () => this.draw());
-      reveal($("#trouble"), false);
-    }
-    if (!news.more) this.draw();
-  }
-
-  // To the frame that has the event in it, which may be a little later.
-  seekEvent(time) {
-    const { frames } = this.timeline;
-    this.player?.seek(frames[countWhile(frames, (frame) => frame.t < time)].t);
-  }
-
-  draw() {
-    const { timeline, player } = this;
-    const moment = timeline.at(player?.time ?? timeline.duration);
-    this.controls.show(moment, !timeline.end, this.pace);
-    for (const part of this.parts) part.show(moment, timeline);
-  }
-}
+import { RunConnection } from "./connection.js";
+import { find } from "./dom.js";
+import { hideErrorOnClick, OTHER_WAYS_TO_STOP, showError } from "./error_banner.js";
+import { messageOf } from "./format.js";
+import { showStatus } from "./panels/status_line.js";
+import { RunPage } from "./run_page.js";
 
 function main() {
-  addEventListener("error", ({ error }) => error && complain(`This run cannot be shown; is its record damaged? (${error.message})`));
-  $("#trouble").onclick = () => reveal($("#trouble"), false);
-  const record = JSON.parse($("#page-data").textContent);
-  if (record) return new Page(record.run, null).take(record);
-  const connection = new Connection();
-  let page;
-  const onNews = (news) => (page ??= new Page(news.run, connection)).take(news);
-  const onLost = () => announce("bad", "No connection to the run", OTHER_WAYS_TO_STOP);
-  // A page that has stopped following must not go on looking live.
-  connection.follow(onNews, onLost).catch((error) => announce("bad", "The page has stopped; reload it", error.message));
+  addEventListener("error", ({ error }) => {
+    if (error) {
+      showError(`This run cannot be shown; is its record damaged? (${messageOf(error)})`);
+    }
+  });
+  hideErrorOnClick();
+
+  /** @type {RecordedRun | null} */
+  const recorded = JSON.parse(find("#page-data").textContent);
+  if (recorded) {
+    new RunPage(recorded.run, null).update(recorded);
+  } else {
+    followLiveRun();
+  }
 }
+
+async function followLiveRun() {
+  const connection = new RunConnection();
+  /** @type {RunPage | undefined} */
+  let page;
+
+  /** @param {RunUpdate} update */
+  const onUpdate = (update) => {
+    if (update.run) {
+      page ??= new RunPage(update.run, connection);
+    }
+    page?.update(update);
+  };
+  const onLost = () => showStatus({ tone: "bad", headline: "No connection to the run", detail: OTHER_WAYS_TO_STOP });
+
+  try {
+    await connection.follow(onUpdate, onLost);
+  } catch (error) {
+    // A page that has stopped following must not go on looking live.
+    showStatus({ tone: "bad", headline: "The page has stopped; reload it", detail: messageOf(error) });
+  }
+}
+
+main();

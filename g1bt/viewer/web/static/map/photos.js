@@ -1,45 +1,110 @@
-// The run's photos: a strip under the map, and a pin for each where it was taken.
+// The run's photos: a strip under the map, a pin on the map for each, and the one that is enlarged.
 
-const MOST_PHOTOS = 200;
+/** @import { Photo, Pose } from "../page_data.js" */
+/** @import { Viewport } from "./viewport.js" */
 
-class Photos {
+import { createHtml, createSvg, find, remToPx, setText, setVisible } from "../dom.js";
+import { formatClock } from "../format.js";
+import { positionOf, toDegrees } from "../math.js";
+import { poseOrNull } from "../timeline.js";
+
+/** As many as the server keeps. */
+export const MAX_PHOTOS = 200;
+
+const PIN_RADIUS_REM = 0.75;
+const PIN_BASELINE_REM = 0.32;
+const FIELD_OF_VIEW_PATH = "M0 0 2.4-1.3V1.3z";
+const EMPTY_IMAGE_URI = "data:,";
+
+export class PhotoGallery {
+  /** @type {Photo[]} */
+  #photos = [];
+  #strip = find("#photos");
+  #enlarged = find("#picture");
+
   constructor() {
-    $("#picture").onclick = () => reveal($("#picture"), false);
-    this.clear();
+    this.#enlarged.onclick = () => setVisible(this.#enlarged, false);
+  }
+
+  get latestNumber() {
+    return this.#photos.at(-1)?.number;
   }
 
   clear() {
-    this.all = [];
-    $("#photos").replaceChildren();
-    for (const part of ["#photos", "#picture"]) reveal($(part), false);
+    this.#photos = [];
+    this.#strip.replaceChildren();
+    setVisible(this.#strip, false);
+    setVisible(this.#enlarged, false);
   }
 
-  take(photos) {
+  /** @param {Photo[]} photos */
+  add(photos) {
     for (const photo of photos) {
-      const button = Object.assign(make("button"), { onclick: () => this.open(photo) });
-      if (photo.uri) button.append(Object.assign(make("img"), { src: photo.uri, alt: "" }));
-      button.append(make("span", "", `${photo.number}. ${photo.label}`));
-      $("#photos").appendChild(make("li")).append(button);
-      if (this.all.push(photo) > MOST_PHOTOS) this.all.shift(), $("#photos").firstChild.remove();
-      reveal($("#photos"), true);
+      this.#photos.push(photo);
+      this.#strip.append(this.#createThumbnail(photo));
+      if (this.#photos.length > MAX_PHOTOS) {
+        this.#photos.shift();
+        this.#strip.firstChild?.remove();
+      }
+      setVisible(this.#strip, true);
     }
   }
 
-  open({ uri, label, t }) {
-    $("#picture img")?.remove();
-    $("#picture").prepend(Object.assign(make("img"), { src: uri ?? "data:,", alt: label }));
-    write($("#picture figcaption"), `${label} · ${clock(t)}${uri ? "" : " · its file is not beside the record"}`);
-    reveal($("#picture"), true);
+  /**
+   * Returns a pin for each photo that the robot took while it was localised.
+   * @param {Viewport} viewport
+   */
+  createPins(viewport) {
+    const remPx = remToPx(1);
+    return this.#photos.flatMap((photo) => {
+      const pose = poseOrNull(...photo.pose);
+      return pose ? [this.#createPin(photo, pose, viewport, remPx)] : [];
+    });
   }
 
-  pins(camera, size) {
-    return this.all.filter(({ pose }) => pose[X] != null).map((photo) => {
-      const [x, y] = camera.pixels(photo.pose);
-      const pin = shape("g", { transform: `translate(${x} ${y}) scale(${size})` });
-      const cone = shape("path", { d: "M0 0 2.4-1.3V1.3z", transform: `rotate(${(-photo.pose[YAW] * 180) / Math.PI})` });
-      pin.append(shape("title", {}, photo.label), cone, shape("circle", { r: 0.75 }), shape("text", { y: 0.32 }, photo.number));
-      pin.onpointerdown = (event) => (event.stopPropagation(), this.open(photo));
-      return pin;
-    });
+  /**
+   * @param {Photo} photo
+   * @param {Pose} pose
+   * @param {Viewport} viewport
+   * @param {number} remPx
+   */
+  #createPin(photo, pose, viewport, remPx) {
+    const [x, y] = viewport.toPixels(positionOf(pose));
+    const pin = createSvg(
+      "g",
+      { transform: `translate(${x} ${y}) scale(${remPx})` },
+      createSvg("title", {}, photo.label),
+      createSvg("path", { d: FIELD_OF_VIEW_PATH, transform: `rotate(${-toDegrees(pose.yaw)})` }),
+      createSvg("circle", { r: PIN_RADIUS_REM }),
+      createSvg("text", { y: PIN_BASELINE_REM }, String(photo.number)),
+    );
+    pin.onpointerdown = (event) => {
+      // Otherwise the map would take it for a click, and drop an obstacle.
+      event.stopPropagation();
+      this.#enlarge(photo);
+    };
+    return pin;
+  }
+
+  /** @param {Photo} photo */
+  #createThumbnail(photo) {
+    const button = createHtml("button", { onclick: () => this.#enlarge(photo) });
+    if (photo.uri) {
+      button.append(createHtml("img", { src: photo.uri, alt: "" }));
+    }
+    button.append(createHtml("span", {}, `${photo.number}. ${photo.label}`));
+    return createHtml("li", {}, button);
+  }
+
+  /** @param {Photo} photo */
+  #enlarge({ uri, label, t }) {
+    const caption = [label, formatClock(t)];
+    if (!uri) {
+      caption.push("its file is not beside the record");
+    }
+    this.#enlarged.querySelector("img")?.remove();
+    this.#enlarged.prepend(createHtml("img", { src: uri ?? EMPTY_IMAGE_URI, alt: label }));
+    setText(find("figcaption", this.#enlarged), caption.join(" · "));
+    setVisible(this.#enlarged, true);
   }
 }

@@ -1,66 +1,115 @@
-// What stands still on the floor plan. plan.py's site_json describes the data.
+// Draws the parts of the floor plan that are measured in metres: the ground and the grid.
 
-const NO_SITE = { bounds: [-3, -3, 3, 3], walls: [], furniture: [], zones: [], paths: [], places: [] };
+/** @import { Point, Raster, Site } from "../page_data.js" */
+/** @import { Viewport } from "./viewport.js" */
 
-const pathThrough = (points) => (points.length ? `M${points.map(([x, y]) => `${x} ${y}`)}` : "");
+import { createSvg, remToPx } from "../dom.js";
+import { toDegrees } from "../math.js";
 
-// In metres, drawn once.
-function ground(site) {
-  const parts = [];
-  if (site.raster) {
-    const { uri, x, y, yaw, width, height } = site.raster;
-    const transform = `translate(${x} ${y}) rotate(${(yaw * 180) / Math.PI}) scale(1 -1)`;
-    parts.push(shape("image", { href: uri, y: -height, width, height, transform, preserveAspectRatio: "none" }));
+const EMPTY_SITE_RADIUS_M = 3;
+/** Three corners, and the first one again. */
+const MIN_ROOM_POINTS = 4;
+
+const MIN_GRID_SPACING_M = 0.1;
+const MIN_GRID_SPACING_REM = 2.5;
+const TWO_TO_FIVE = 2.5;
+/** Multiplying by these in turn gives the round numbers 1, 2, 5, 10, 20, 50 and so on. */
+const GRID_SPACING_FACTORS = [2, TWO_TO_FIVE, 2];
+
+/** @type {Site} */
+export const EMPTY_SITE = {
+  bounds: [-EMPTY_SITE_RADIUS_M, -EMPTY_SITE_RADIUS_M, EMPTY_SITE_RADIUS_M, EMPTY_SITE_RADIUS_M],
+  walls: [],
+  furniture: [],
+  zones: [],
+  paths: [],
+  places: [],
+};
+
+/**
+ * Returns the SVG path data of a line through the points.
+ * @param {Point[]} points
+ */
+export function polylinePath(points) {
+  if (points.length === 0) {
+    return "";
   }
-  const isRoom = (wall) => wall.length > 3 && String(wall[0]) === String(wall.at(-1));
-  return [
-    ...parts,
-    ...site.walls.filter(isRoom).map((wall) => shape("path", { class: "room", d: pathThrough(wall) })),
-    ...site.furniture.map((piece) => shape("path", { class: "furniture", d: `${pathThrough(piece)}z` })),
-    ...site.zones.map(({ kind, polygon }) => shape("path", { class: kind, d: `${pathThrough(polygon)}z` })),
-    shape("path", { class: "ways", d: site.paths.map(pathThrough).join("") }),
-    shape("path", { class: "walls", d: site.walls.map(pathThrough).join(""), "stroke-width": site.wall_thickness ?? 0 }),
-  ];
+  return `M${points.map(([x, y]) => `${x} ${y}`).join(",")}`;
 }
 
-// Lines a round number of metres apart, and that number.
-function grid(camera) {
-  let step = 0.1;
-  for (let turn = 0; step * camera.scale < 2.5 * rem(); turn++) step *= turn % 3 === 1 ? 2.5 : 2;
-  const [[left, top], [right, bottom]] = [camera.metres([0, 0]), camera.metres([camera.width, camera.height])];
-  let lines = "";
-  for (let x = Math.ceil(left / step); x * step < right; x++) lines += `M${x * step} ${bottom}V${top}`;
-  for (let y = Math.ceil(bottom / step); y * step < top; y++) lines += `M${left} ${y * step}H${right}`;
-  return { lines, step };
+/**
+ * Returns the elements that never change for a site, from the lowest to the topmost.
+ * @param {Site} site
+ */
+export function createGround(site) {
+  const rasters = site.raster ? [createRaster(site.raster)] : [];
+  const rooms = site.walls.filter(isRoom).map((wall) => createSvg("path", { class: "room", d: polylinePath(wall) }));
+  const furniture = site.furniture.map((polygon) => createPolygon("furniture", polygon));
+  const zones = site.zones.map(({ kind, polygon }) => createPolygon(kind, polygon));
+  const paths = createSvg("path", { class: "ways", d: site.paths.map(polylinePath).join("") });
+  const walls = createSvg("path", {
+    class: "walls",
+    d: site.walls.map(polylinePath).join(""),
+    "stroke-width": site.wall_thickness ?? 0,
+  });
+  return [...rasters, ...rooms, ...furniture, ...zones, paths, walls];
 }
 
-// In pixels, so that they keep their size. A name with no room is left to the tooltip, but never the target's.
-function marks(site, camera, target) {
-  const size = parseFloat(getComputedStyle(camera.element).fontSize);
-  const inView = ([x, y]) => x > -size && y > -size && x < camera.width + size && y < camera.height + size;
-  const places = site.places.map((place) => ({ ...place, at: camera.pixels([place.x, place.y]) })).filter(({ at }) => inView(at));
-  places.sort((a, b) => (b.name === target) - (a.name === target));
-  const taken = [];
-  const label = (name, [x, y], rises, kind, always) => {
-    const half = [...name].reduce((sum, letter) => sum + (letter > "\u2e7f" ? 0.5 : 0.29), 0.2) * size;
-    const middle = clamp(x, half, Math.max(half, camera.width - half));
-    const free = (rise) => !taken.some((box) => Math.abs(box.x - middle) < box.half + half && Math.abs(box.y - y - rise * size) < size * 1.1);
-    const rise = rises.find(free) ?? (always ? rises[0] : null);
-    if (rise === null) return [];
-    taken.push({ x: middle, y: y + rise * size, half });
-    return [shape("text", { class: kind, x: middle, y: y + (rise + 0.35) * size }, name)];
-  };
-  const dots = places.map(({ name, at, yaw }) => {
-    const transform = `translate(${at}) rotate(${(-(yaw ?? 0) * 180) / Math.PI}) scale(${size})`;
-    const dot = shape("g", { class: name === target ? "place target" : "place", transform });
-    dot.append(shape("title", {}, name), shape("circle", { r: 0.34 }));
-    if (yaw !== null) dot.append(shape("path", { d: "M.84 0 .5-.24V.24z" }));
-    return dot;
-  });
-  const names = places.flatMap(({ name, at }) => label(name, at, [1.5, -1.5], name === target ? "target" : "", name === target));
-  const zones = site.zones.filter(({ kind }) => kind !== "fence").flatMap(({ name, polygon, kind }) => {
-    const middle = [0, 1].map((axis) => polygon.reduce((sum, corner) => sum + corner[axis], 0) / polygon.length);
-    return inView(camera.pixels(middle)) ? label(name, camera.pixels(middle), [0], `of-${kind}`, false) : [];
-  });
-  return [...dots, ...names, ...zones];
+/**
+ * Returns the smallest round number of metres at which grid lines are not crowded.
+ * @param {Viewport} viewport
+ */
+export function gridSpacingM(viewport) {
+  const minSpacingPx = remToPx(MIN_GRID_SPACING_REM);
+  let spacingM = MIN_GRID_SPACING_M;
+  for (let step = 0; spacingM * viewport.scale < minSpacingPx; step++) {
+    spacingM *= GRID_SPACING_FACTORS[step % GRID_SPACING_FACTORS.length];
+  }
+  return spacingM;
+}
+
+/**
+ * Returns the SVG path data of the grid lines that are in view.
+ * @param {Viewport} viewport
+ * @param {number} spacingM
+ */
+export function gridPath(viewport, spacingM) {
+  const [left, top] = viewport.toMetres([0, 0]);
+  const [right, bottom] = viewport.toMetres([viewport.widthPx, viewport.heightPx]);
+  let path = "";
+  for (let column = Math.ceil(left / spacingM); column * spacingM < right; column++) {
+    path += `M${column * spacingM} ${bottom}V${top}`;
+  }
+  for (let row = Math.ceil(bottom / spacingM); row * spacingM < top; row++) {
+    path += `M${left} ${row * spacingM}H${right}`;
+  }
+  return path;
+}
+
+/** @param {Raster} raster */
+function createRaster({ uri, x, y, yaw, width, height }) {
+  // A picture's rows go down, and the map's y goes up.
+  const transform = `translate(${x} ${y}) rotate(${toDegrees(yaw)}) scale(1 -1)`;
+  return createSvg("image", { href: uri, y: -height, width, height, transform, preserveAspectRatio: "none" });
+}
+
+/**
+ * @param {string} className
+ * @param {Point[]} corners
+ */
+function createPolygon(className, corners) {
+  return createSvg("path", { class: className, d: `${polylinePath(corners)}z` });
+}
+
+/**
+ * Returns whether a wall ends where it began.
+ * @param {Point[]} wall
+ */
+function isRoom(wall) {
+  if (wall.length < MIN_ROOM_POINTS) {
+    return false;
+  }
+  const [firstX, firstY] = wall[0];
+  const [lastX, lastY] = wall[wall.length - 1];
+  return firstX === lastX && firstY === lastY;
 }

@@ -1,49 +1,117 @@
-// The operator's buttons, the open question, and the simulator's knobs. A record shows the question and no more.
+// The operator's buttons, the open question, and the simulator's controls. A recorded run shows only the question.
 
+/** @import { RunConnection } from "../connection.js" */
+/** @import { Point } from "../page_data.js" */
+/** @import { Moment, Timeline } from "../timeline.js" */
+
+import { createHtml, find, findAs, findSvg, setPressed, setText, setVisible } from "../dom.js";
+import { hideError, showUndelivered } from "../error_banner.js";
+import { formatPercent } from "../format.js";
+import { QuestionPanel } from "../map/question.js";
+import { PauseButton } from "./pause_button.js";
+
+// biome-ignore lint/style/noMagicNumbers: the list's name says what they are.
 const PACES = [1, 3, 10, 30];
+/** After the user has set the battery, the robot needs a moment to report the new charge. */
+const CHARGE_REPORT_DELAY_MS = 1500;
 
-class Controls {
-  constructor(simulated, connection) {
-    Object.assign(this, { simulated, connection, live: false });
-    $("#stop").onclick = () => this.order("stop");
-    $("#pause").onclick = () => this.order(this.paused ? "resume" : "pause");
-    this.paces = PACES.map((speed) => {
-      const button = $("#paces").appendChild(make("button", "", `${speed}×`));
-      button.onclick = () => this.order("pace", { speed });
-      return button;
-    });
-    const charge = $("#charge");
-    charge.oninput = () => {
-      this.chargeHeldUntil = Infinity;
-      write($("#charge-shown"), `${charge.value}%`);
-    };
-    charge.onchange = () => this.order("battery", { percent: Number(charge.value) });
-    // The robot reports its new charge a moment later.
-    charge.onpointerup = charge.onkeyup = charge.onblur = () => (this.chargeHeldUntil = performance.now() + 1500);
-    this.question = new Question((action, fields) => this.order(action, fields));
+export class Controls {
+  /** @type {number | null} How many times faster than real time the simulation runs. */
+  pace = null;
+
+  #isSimulated;
+  #connection;
+  #isLive = false;
+  #question = new QuestionPanel((action, fields) => this.send(action, fields));
+  #pauseButton = new PauseButton((action) => this.send(action));
+  #paceButtons = PACES.map((pace) => ({ pace, button: this.#addPaceButton(pace) }));
+  #chargeSlider = findAs("#charge", HTMLInputElement);
+  /** Until this time the slider shows the user's choice, and not the robot's report. */
+  #chargeEditedUntil = -Infinity;
+
+  /**
+   * @param {boolean} isSimulated
+   * @param {RunConnection | null} connection Null for a recorded run.
+   */
+  constructor(isSimulated, connection) {
+    this.#isSimulated = isSimulated;
+    this.#connection = connection;
+    find("#stop").onclick = () => this.send("stop");
+    this.#connectChargeSlider();
   }
 
-  order(action, fields = {}) {
-    if (this.live) this.connection.order({ action, ...fields });
-  }
-
-  dropObstacle([x, y]) {
-    if (this.simulated) this.order("obstacle", { x, y, seconds: Number($("#stays").value) || null });
-  }
-
-  show(moment, live, pace) {
-    const { scene, sample } = moment;
-    Object.assign(this, { live, paused: isPaused(scene) });
-    reveal($("#controls"), live);
-    reveal($("#simulator"), live && this.simulated);
-    $("#plan").classList.toggle("droppable", live && this.simulated);
-    write($("#pause"), this.paused ? "Resume" : "Pause");
-    $("#pause").classList.toggle("primary", this.paused);
-    this.paces.forEach((button, index) => button.setAttribute("aria-pressed", PACES[index] === pace));
-    if (sample[BATTERY] != null && !(performance.now() < this.chargeHeldUntil)) {
-      $("#charge").value = sample[BATTERY];
-      write($("#charge-shown"), `${Math.round(sample[BATTERY])}%`);
+  /**
+   * Sends a command if the run is going on, and says so if it does not get through.
+   * @param {string} action
+   * @param {object} fields
+   */
+  async send(action, fields = {}) {
+    if (!this.#isLive || !this.#connection) {
+      return;
     }
-    this.question.show(moment, live);
+    try {
+      await this.#connection.send(action, fields);
+      hideError();
+    } catch (error) {
+      showUndelivered(`“${action}”`, error);
+    }
+  }
+
+  /** @param {Point} point */
+  dropObstacle([x, y]) {
+    if (!this.#isSimulated) {
+      return;
+    }
+    const duration = findAs("#stays", HTMLSelectElement).value;
+    const isPermanent = duration === "";
+    this.send("obstacle", { x, y, seconds: isPermanent ? null : Number(duration) });
+  }
+
+  /**
+   * @param {Moment} moment
+   * @param {Timeline} timeline
+   */
+  show(moment, timeline) {
+    this.#isLive = !timeline.end;
+    const isLiveSimulation = this.#isLive && this.#isSimulated;
+    setVisible(find("#controls"), this.#isLive);
+    setVisible(find("#simulator"), isLiveSimulation);
+    findSvg("#plan").classList.toggle("droppable", isLiveSimulation);
+    this.#pauseButton.show(moment.scene);
+    for (const { pace, button } of this.#paceButtons) {
+      setPressed(button, pace === this.pace);
+    }
+    this.#showCharge(moment.signals.battery);
+    this.#question.show(moment, this.#isLive);
+  }
+
+  /** @param {number} pace */
+  #addPaceButton(pace) {
+    const button = createHtml("button", { onclick: () => this.send("pace", { speed: pace }) }, `${pace}×`);
+    find("#paces").append(button);
+    return button;
+  }
+
+  #connectChargeSlider() {
+    const slider = this.#chargeSlider;
+    slider.oninput = () => {
+      this.#chargeEditedUntil = Infinity;
+      setText(find("#charge-shown"), formatPercent(slider.valueAsNumber));
+    };
+    slider.onchange = () => this.send("battery", { percent: slider.valueAsNumber });
+    for (const type of ["pointerup", "keyup", "blur"]) {
+      slider.addEventListener(type, () => {
+        this.#chargeEditedUntil = performance.now() + CHARGE_REPORT_DELAY_MS;
+      });
+    }
+  }
+
+  /** @param {number | null} percent */
+  #showCharge(percent) {
+    const isBeingEdited = performance.now() < this.#chargeEditedUntil;
+    if (percent !== null && !isBeingEdited) {
+      this.#chargeSlider.value = String(percent);
+      setText(find("#charge-shown"), formatPercent(percent));
+    }
   }
 }

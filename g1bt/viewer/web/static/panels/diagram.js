@@ -1,108 +1,222 @@
-// The tree as a textbook draws it. Nested boxes, so the browser lays it out; a click folds or unfolds a node.
+// The tree from the top down, as a textbook draws it. It is nested lists, so the browser lays it out.
+// A click on a node folds or unfolds it.
 
-const FEW_NODES = 40;
-const NEIGHBOURS = 3;
+/** @import { TreeNode } from "../page_data.js" */
+/** @import { DisplayStatus, Moment } from "../timeline.js" */
 
-class Diagram {
-  constructor(nodes, onPick) {
-    Object.assign(this, { onPick, element: $("#diagram") });
-    this.isBeingRead = watchReading(this.element);
-    $("#show-map").onclick = () => this.turn(false);
-    $("#show-diagram").onclick = () => this.turn(true);
+import { createHtml, find, findAll, setPressed, setVisible, watchUserScrolling, whenChanged } from "../dom.js";
+import { clamp } from "../math.js";
+import { rootIndexes } from "../nodes.js";
+
+/** A tree of up to this many nodes is unfolded whole. */
+const MAX_UNFOLDED_NODES = 40;
+/** A long row of children shows this many on each side of the current one. */
+const VISIBLE_NEIGHBOURS = 3;
+const SHORTENED_ROW_LENGTH = 2 * VISIBLE_NEIGHBOURS + 1;
+/** A shortened row has a box for "more" at each end, so shortening a row of this length gains nothing. */
+const MAX_WHOLE_ROW_LENGTH = SHORTENED_ROW_LENGTH + 2;
+/** @type {DisplayStatus[]} A node with one of these is unfolded and kept in view. */
+const NOTABLE_STATUSES = ["running", "suspended", "next", "failure"];
+/** The guards and the steps together act as a reactive fallback. */
+const MISSION_SYMBOL = "R?";
+
+export class TreeDiagram {
+  /** @type {TreeNode[]} */
+  nodes = [];
+
+  #element = find("#diagram");
+  #isUserScrolling = watchUserScrolling(this.#element);
+  #onSelect;
+  /** @type {DisplayStatus[]} */
+  #statuses = [];
+  /** @type {Map<number, boolean>} Whether each node that the user has clicked is unfolded, by index. */
+  #userExpanded = new Map();
+  /** @type {Set<number>} The nodes of which the user has asked to see all children. */
+  #showsAllChildren = new Set();
+  /** @type {(statuses: DisplayStatus[]) => void} */
+  #drawIfChanged = () => {};
+
+  /**
+   * @param {TreeNode[]} nodes
+   * @param {(node: TreeNode) => void} onSelect
+   */
+  constructor(nodes, onSelect) {
+    this.#onSelect = onSelect;
+    find("#show-map").onclick = () => this.setShown(false);
+    find("#show-diagram").onclick = () => this.setShown(true);
     this.setNodes(nodes);
   }
 
+  /** @param {TreeNode[]} nodes */
   setNodes(nodes) {
-    Object.assign(this, { nodes, statuses: nodes.map(() => ""), chosen: new Map(), widened: new Set() });
-    const below = new Set(nodes.flatMap((node) => node.children));
-    this.roots = [...nodes.keys()].filter((index) => !below.has(index));
-    this.redraw = whenChanged(() => this.draw());
+    this.nodes = nodes;
+    this.#statuses = nodes.map(() => "");
+    this.#userExpanded.clear();
+    this.#showsAllChildren.clear();
+    this.#drawIfChanged = whenChanged(() => this.#draw());
   }
 
-  turn(on) {
-    reveal(this.element, on);
-    $("#floor").classList.toggle("diagram", on);
-    $("#show-map").setAttribute("aria-pressed", !on);
-    $("#show-diagram").setAttribute("aria-pressed", on);
-    if (on) this.draw();
+  /**
+   * Shows the diagram in place of the map, or the map again.
+   * @param {boolean} isShown
+   */
+  setShown(isShown) {
+    setVisible(this.#element, isShown);
+    find("#floor").classList.toggle("diagram", isShown);
+    setPressed(find("#show-map"), !isShown);
+    setPressed(find("#show-diagram"), isShown);
+    if (isShown) {
+      this.#draw();
+    }
   }
 
+  /** @param {Moment | null} moment Null shows a tree that has not run. */
   show(moment) {
-    this.statuses = moment.shown;
-    if (!this.element.hidden) this.redraw(moment.shown);
+    this.#statuses = moment?.displayStatuses ?? this.nodes.map(() => "");
+    if (!this.#element.hidden) {
+      this.#drawIfChanged(this.#statuses);
+    }
   }
 
-  matters(index) {
-    return ["running", "suspended", "next", "failure"].includes(this.statuses[index]);
+  /** @param {number} index */
+  #isNotable(index) {
+    return NOTABLE_STATUSES.includes(this.#statuses[index]);
   }
 
-  isOpen(index) {
-    const usual = this.nodes.length <= FEW_NODES || this.nodes[index].id === "steps";
-    return this.chosen.get(index) ?? (usual || this.matters(index));
+  /** @param {number} index */
+  #isExpanded(index) {
+    const isAlwaysExpanded = this.nodes.length <= MAX_UNFOLDED_NODES || this.nodes[index].id === "steps";
+    return this.#userExpanded.get(index) ?? (isAlwaysExpanded || this.#isNotable(index));
   }
 
-  draw() {
-    const focused = document.activeElement?.dataset?.index;
-    const trees = this.roots.map((index) => this.branch(index));
-    const top = make("ul");
-    if (trees.length > 1) top.appendChild(make("li")).append(this.box("R?", "mission"), this.list(trees));
-    else top.append(...trees);
-    this.element.replaceChildren(top);
-    if (focused) this.element.querySelector(`[data-index="${focused}"]`)?.focus({ preventScroll: true });
-    const lead = this.element.querySelector('[data-status="next"]') ?? [...this.element.querySelectorAll('[data-status="running"]')].at(-1);
-    if (lead && !this.isBeingRead()) this.centre(lead);
+  #draw() {
+    const focused = document.activeElement;
+    const focusedIndex = focused instanceof HTMLElement ? focused.dataset.index : undefined;
+    this.#element.replaceChildren(this.#createTree());
+    if (focusedIndex) {
+      this.#boxesWith("index", focusedIndex).at(0)?.focus({ preventScroll: true });
+    }
+    const current = this.#boxesWith("status", "next").at(0) ?? this.#boxesWith("status", "running").at(-1);
+    if (current && !this.#isUserScrolling()) {
+      this.#scrollTo(current);
+    }
   }
 
-  centre(box) {
-    const [frame, at] = [this.element.getBoundingClientRect(), box.getBoundingClientRect()];
-    if (at.left < frame.left || at.right > frame.right) this.element.scrollLeft += (at.left + at.right - frame.left - frame.right) / 2;
-    if (at.top < frame.top || at.bottom > frame.bottom) this.element.scrollTop += (at.top + at.bottom - frame.top - frame.bottom) / 2;
+  /**
+   * @param {"index" | "status"} attribute
+   * @param {string} value
+   */
+  #boxesWith(attribute, value) {
+    return findAll(`[data-${attribute}="${value}"]`, this.#element);
   }
 
-  branch(index) {
-    const [node, item, open] = [this.nodes[index], make("li"), this.isOpen(index)];
-    const box = item.appendChild(this.box(node.symbol, open ? node.label : node.title));
-    Object.assign(box.dataset, { index, status: this.statuses[index], verb: node.verb });
-    box.title = `${node.title}\n${node.file}:${node.line}\n${this.statuses[index]}`;
+  /**
+   * Centres a box in each direction in which it is not wholly in view.
+   * @param {HTMLElement} box
+   */
+  #scrollTo(box) {
+    const view = this.#element.getBoundingClientRect();
+    const { left, right, top, bottom } = box.getBoundingClientRect();
+    if (left < view.left || right > view.right) {
+      this.#element.scrollLeft += (left + right - view.left - view.right) / 2;
+    }
+    if (top < view.top || bottom > view.bottom) {
+      this.#element.scrollTop += (top + bottom - view.top - view.bottom) / 2;
+    }
+  }
+
+  #createTree() {
+    const subtrees = rootIndexes(this.nodes).map((index) => this.#createSubtree(index));
+    const roots = createHtml("ul", {}, ...subtrees);
+    if (subtrees.length <= 1) {
+      return roots;
+    }
+    return createHtml("ul", {}, createHtml("li", {}, createBox(MISSION_SYMBOL, "mission"), roots));
+  }
+
+  /**
+   * @param {number} index
+   * @returns {HTMLElement}
+   */
+  #createSubtree(index) {
+    const node = this.nodes[index];
+    const status = this.#statuses[index];
+    const isExpanded = this.#isExpanded(index);
+
+    const box = createBox(node.symbol, isExpanded ? node.label : node.title);
+    box.dataset.index = String(index);
+    box.dataset.status = status;
+    box.dataset.verb = node.verb;
+    box.title = `${node.title}\n${node.file}:${node.line}\n${status}`;
     box.onclick = () => {
-      this.chosen.set(index, !open);
-      this.onPick(node);
-      this.draw();
+      this.#userExpanded.set(index, !isExpanded);
+      this.#onSelect(node);
+      this.#draw();
     };
-    if (node.children.length) box.setAttribute("aria-expanded", open);
-    if (node.children.length && open) item.append(this.list(this.children(index)));
+
+    const item = createHtml("li", {}, box);
+    if (node.children.length > 0) {
+      box.setAttribute("aria-expanded", String(isExpanded));
+      if (isExpanded) {
+        item.append(createHtml("ul", {}, ...this.#createChildren(index)));
+      }
+    }
     return item;
   }
 
-  // Of a long row, only those round the one at work.
-  children(index) {
+  /**
+   * Returns the subtrees below a node. Of a long row, it returns only those around the current child.
+   * @param {number} index
+   */
+  #createChildren(index) {
     const { children } = this.nodes[index];
-    if (children.length <= 2 * NEIGHBOURS + 3 || this.widened.has(index)) return children.map((child) => this.branch(child));
-    const found = children.findIndex((child) => this.matters(child));
-    const at = found < 0 ? children.findLastIndex((child) => this.statuses[child]) : found;
-    const first = clamp(at - NEIGHBOURS, 0, children.length - 2 * NEIGHBOURS - 1);
-    const end = first + 2 * NEIGHBOURS + 1;
-    const more = (count) => {
-      if (!count) return [];
-      const item = make("li");
-      Object.assign(item.appendChild(this.box("", `${count} more`)), { className: "box more" }).onclick = () => {
-        this.widened.add(index);
-        this.draw();
-      };
-      return [item];
+    if (children.length <= MAX_WHOLE_ROW_LENGTH || this.#showsAllChildren.has(index)) {
+      return children.map((child) => this.#createSubtree(child));
+    }
+    const start = clamp(this.#currentChild(children) - VISIBLE_NEIGHBOURS, 0, children.length - SHORTENED_ROW_LENGTH);
+    const end = start + SHORTENED_ROW_LENGTH;
+    const items = children.slice(start, end).map((child) => this.#createSubtree(child));
+    if (start > 0) {
+      items.unshift(this.#createMoreItem(index, start));
+    }
+    if (end < children.length) {
+      items.push(this.#createMoreItem(index, children.length - end));
+    }
+    return items;
+  }
+
+  /**
+   * Returns the position of the first notable child, or else of the last that has run, or else -1.
+   * @param {number[]} children
+   */
+  #currentChild(children) {
+    const notable = children.findIndex((child) => this.#isNotable(child));
+    return notable >= 0 ? notable : children.findLastIndex((child) => this.#statuses[child] !== "");
+  }
+
+  /**
+   * @param {number} parent
+   * @param {number} hiddenCount
+   */
+  #createMoreItem(parent, hiddenCount) {
+    const box = createBox("", `${hiddenCount} more`);
+    box.classList.add("more");
+    box.onclick = () => {
+      this.#showsAllChildren.add(parent);
+      this.#draw();
     };
-    return [...more(first), ...children.slice(first, end).map((child) => this.branch(child)), ...more(children.length - end)];
+    return createHtml("li", {}, box);
   }
+}
 
-  list(items) {
-    const list = make("ul");
-    list.append(...items);
-    return list;
+/**
+ * @param {string} symbol Empty for a leaf.
+ * @param {string} label
+ */
+function createBox(symbol, label) {
+  const box = createHtml("button", { className: "box" }, createHtml("span", {}, label));
+  if (symbol) {
+    box.prepend(createHtml("b", {}, symbol));
   }
-
-  box(symbol, label) {
-    const box = make("button", "box");
-    box.append(...(symbol ? [make("b", "", symbol)] : []), make("span", "", label));
-    return box;
-  }
+  return box;
 }

@@ -1,45 +1,84 @@
-// The events, as the terminal words them. In a record, a click on one goes to its time.
+// The run's events, in the terminal's words. Once the run has ended, a click on an event goes to its time.
 
-class Log {
-  constructor(onPick) {
-    this.list = $("#log");
-    this.times = [];
-    this.items = [];
-    this.past = 0;
-    this.isBeingRead = watchReading(this.list);
-    this.list.onclick = ({ target }) => target.closest("li") && onPick(Number(target.closest("li").dataset.time));
-    new ResizeObserver(() => this.follow()).observe(this.list);
+/** @import { LogLine, RunUpdate } from "../page_data.js" */
+/** @import { Moment } from "../timeline.js" */
+
+import { createHtml, find, remToPx, setText, watchUserScrolling } from "../dom.js";
+import { formatClock } from "../format.js";
+import { countWhile } from "../math.js";
+
+const BOTTOM_MARGIN_REM = 0.5;
+
+export class EventLog {
+  #list = find("#log");
+  #isUserScrolling = watchUserScrolling(this.#list);
+  /** @type {{time: number, item: HTMLElement}[]} */
+  #events = [];
+  /** How many of the events have happened by the time that is shown. The others are greyed out. */
+  #pastCount = 0;
+
+  /** @param {(time: number) => void} onSelect */
+  constructor(onSelect) {
+    this.#list.onclick = ({ target }) => {
+      const item = target instanceof Element ? target.closest("li") : null;
+      if (item) {
+        onSelect(Number(item.dataset.time));
+      }
+    };
+    new ResizeObserver(() => this.#scrollToLatest()).observe(this.#list);
   }
 
-  take({ lines, told, dropped, end }) {
-    this.list.classList.toggle("seekable", Boolean(end));
-    for (const [time, kind, text] of lines) {
-      const item = make("li", "ahead");
-      Object.assign(item.dataset, { time, kind });
-      item.append(make("time", "", clock(time)), make("span", "", text));
-      this.items.push(this.list.appendChild(item));
-      this.times.push(time);
+  /**
+   * Adds the new events, and removes the old ones that the server has dropped.
+   * @param {RunUpdate} update
+   */
+  extend({ lines, told, dropped, end }) {
+    this.#list.classList.toggle("seekable", end !== null);
+    for (const line of lines) {
+      this.#append(line);
     }
-    const gone = this.times.length - (told - dropped);
-    this.times.splice(0, gone);
-    for (const item of this.items.splice(0, gone)) item.remove();
-    this.past = Math.max(0, this.past - gone);
-    write($("#dropped"), dropped ? `the first ${dropped.toLocaleString("en")} are only in the record` : "");
+    const excessCount = this.#events.length - (told - dropped);
+    for (const { item } of this.#events.splice(0, excessCount)) {
+      item.remove();
+    }
+    this.#pastCount = Math.max(0, this.#pastCount - excessCount);
+    setText(find("#dropped"), dropped > 0 ? `the first ${dropped.toLocaleString("en")} are only in the record` : "");
   }
 
+  /** @param {Moment} moment */
   show({ time }) {
-    const past = countWhile(this.times, (at) => at <= time);
-    if (past === this.past) return;
-    for (let at = Math.min(past, this.past); at < Math.max(past, this.past); at++) {
-      this.items[at].classList.toggle("ahead", at >= past);
+    const pastCount = countWhile(this.#events, (event) => event.time <= time);
+    if (pastCount === this.#pastCount) {
+      return;
     }
-    this.past = past;
-    this.follow();
+    const changed = this.#events.slice(Math.min(pastCount, this.#pastCount), Math.max(pastCount, this.#pastCount));
+    for (const event of changed) {
+      event.item.classList.toggle("ahead", event.time > time);
+    }
+    this.#pastCount = pastCount;
+    this.#scrollToLatest();
   }
 
-  follow() {
-    if (this.isBeingRead()) return;
-    const [list, latest] = [this.list, this.items[this.past - 1]];
-    list.scrollTop = latest ? latest.offsetTop + latest.offsetHeight - list.clientHeight + rem() / 2 : 0;
+  /** @param {LogLine} line */
+  #append([time, kind, text]) {
+    const item = createHtml("li", { className: "ahead" });
+    item.dataset.time = String(time);
+    item.dataset.kind = kind;
+    item.append(createHtml("time", {}, formatClock(time)), createHtml("span", {}, text));
+    this.#list.append(item);
+    this.#events.push({ time, item });
+  }
+
+  #scrollToLatest() {
+    if (this.#isUserScrolling()) {
+      return;
+    }
+    if (this.#pastCount === 0) {
+      this.#list.scrollTop = 0;
+      return;
+    }
+    const { item } = this.#events[this.#pastCount - 1];
+    const bottomPx = item.offsetTop + item.offsetHeight + remToPx(BOTTOM_MARGIN_REM);
+    this.#list.scrollTop = bottomPx - this.#list.clientHeight;
   }
 }

@@ -1,90 +1,87 @@
-// What the robot is doing and why, in words that read from the back of a room.
+// The header of a run's page, its guards, and the robot's light, voice and arms.
 
-const ENDINGS = {
-  success: ["good", "Success"],
-  failure: ["bad", "Failed"],
-  aborted: ["bad", "Aborted"],
-  interrupted: ["held", "Interrupted"],
-  unconfirmed: ["bad", "The stop is not confirmed"],
-  cut: ["held", "Cut off"],
-};
+/** @import { BodyState, Rgb, RunHeader } from "../page_data.js" */
+/** @import { Moment } from "../timeline.js" */
 
-const isPaused = (scene) => scene.holding?.includes("the operator") ?? false;
-const guardName = (node) => node.label.replace(/^guard: when |: when .*/s, "");
+import { createHtml, find, setText, setVisible, whenChanged } from "../dom.js";
+import { formatClock, formatDate, formatPercent, formatRobot } from "../format.js";
+import { cssColour, isLit } from "../map/led.js";
+import { showSpeech, spokenText } from "../map/speech.js";
+import { isGuard } from "../nodes.js";
+import { describeMoment, showStatus } from "./status_line.js";
 
-class Status {
+export class StatusPanel {
+  #nodes;
+  /** @type {Map<number, HTMLElement>} By the guard's index among the nodes. */
+  #guardChips = new Map();
+  #showBody = whenChanged(drawBody);
+
+  /** @param {RunHeader} run */
   constructor(run) {
-    this.run = run;
-    const started = new Date(run.started).toLocaleString([], { dateStyle: "medium", timeStyle: "short" });
+    this.#nodes = run.nodes;
     document.title = `${run.name} · g1bt`;
-    write($("#name"), run.name);
-    write($("#where"), `${run.simulated ? "Simulator" : `Robot on ${run.robot}`} · ${started}`);
-    this.guards = [...run.nodes.entries()].filter(([, node]) => node.verb === "guard").map(([index, node]) => {
-      const chip = Object.assign(make("li", "", guardName(node)), { title: node.label });
-      return { index, node, chip: $("#guards ul").appendChild(chip) };
-    });
-    reveal($("#guards"), this.guards.length);
-    this.showBody = whenChanged((...parts) => this.drawBody(...parts));
+    setText(find("#name"), run.name);
+    setText(find("#where"), `${formatRobot(run.simulated, run.robot)} · ${formatDate(run.started)}`);
+
+    for (const [index, node] of run.nodes.entries()) {
+      if (isGuard(node)) {
+        this.#guardChips.set(index, createHtml("li", { title: node.label }, node.guard_name ?? ""));
+      }
+    }
+    find("#guards ul").append(...this.#guardChips.values());
+    setVisible(find("#guards"), this.#guardChips.size > 0);
   }
 
+  /** @param {Moment} moment */
   show(moment) {
-    const { speech, time, end, scene } = moment;
-    announce(...statusWords(moment, this.run.nodes));
-    write($("#clock"), clock(time));
-    for (const { index, chip } of this.guards) chip.dataset.status = moment.statuses[index];
-    reveal($("#speech"), speech && time < speech.until && !end && !scene.question);
-    write($("#speech"), speech?.text ?? "");
-    this.showBody(moment.led, moment.volume, moment.gesture, moment.left_hand, moment.right_hand);
-  }
-
-  drawBody(led, volume, gesture, left, right) {
-    const lit = led?.some(Boolean);
-    const facts = { Light: led && (lit ? "" : "off"), Volume: volume == null ? null : `${volume}%`, Gesture: gesture, "Left hand": left, "Right hand": right };
-    $("#body").replaceChildren(...Object.entries(facts).filter(([, value]) => value != null).map(([name, value]) => {
-      const [item, shown] = [make("li", "", `${name} `), make("b", "", value)];
-      if (name === "Light" && lit) Object.assign(shown, { className: "swatch", title: `rgb(${led})` }).style.background = `rgb(${led})`;
-      item.append(shown);
-      return item;
-    }));
-  }
-
-  // The same words as the terminal's. They stay while the slider moves.
-  explain(end) {
-    explainEnd($("#outcome"), end);
+    showStatus(describeMoment(moment, this.#nodes));
+    setText(find("#clock"), formatClock(moment.time));
+    for (const [index, chip] of this.#guardChips) {
+      chip.dataset.status = moment.statuses[index];
+    }
+    showSpeech(moment.end ? null : spokenText(moment));
+    const { led, volume, gesture, left_hand, right_hand } = moment;
+    this.#showBody({ led, volume, gesture, left_hand, right_hand });
   }
 }
 
-function explainEnd(card, { status, lines }) {
-  card.dataset.tone = ENDINGS[status][0];
-  card.replaceChildren(make("strong", "", lines[0]), ...lines.slice(1).map((line) => {
-    const [, name, rest] = line.match(/^\s{0,2}(?:(\w+): +)?(.*)/s);
-    const item = make("p", line.startsWith("    ") ? "quoted" : "");
-    item.append(make("b", "", name ?? ""), make("span", "", rest.trim()));
-    return item;
-  }));
-  reveal(card, true);
+/**
+ * Lists what the mission has set so far.
+ * @param {BodyState} body
+ */
+function drawBody({ led, volume, gesture, left_hand, right_hand }) {
+  const list = find("#body");
+  list.replaceChildren();
+  if (led) {
+    list.append(createBodyItem("Light", createLedValue(led)));
+  }
+  const texts = {
+    Volume: volume === undefined ? null : formatPercent(volume),
+    Gesture: gesture,
+    "Left hand": left_hand,
+    "Right hand": right_hand,
+  };
+  for (const [name, text] of Object.entries(texts)) {
+    if (typeof text === "string") {
+      list.append(createBodyItem(name, createHtml("b", {}, text)));
+    }
+  }
 }
 
-// The tone, the headline and the detail.
-function statusWords({ end, scene, sample, busy, statuses }, nodes) {
-  const pose = sample[X] == null ? "not localised" : `x ${sample[X].toFixed(1)}  y ${sample[Y].toFixed(1)}  ${Math.round((sample[YAW] * 180) / Math.PI)}°`;
-  const usual = `${pose.replaceAll("-0.0", "0.0")}  ·  walked ${(sample[DISTANCE] ?? 0).toFixed(1)} m`;
-  const why = scene.holding ? `Held by ${scene.holding.join(", ")}` : usual;
-  const guard = nodes.find((node, index) => node.verb === "guard" && statuses[index] === "running");
-  if (end) return [...ENDINGS[end.status], end.status === "unconfirmed" ? "Stop the robot with the remote" : usual];
-  if (!scene.phase || scene.phase === "looking") return ["idle", "Looking for the robot", ""];
-  if (scene.phase !== "running") return ["held", "Stopping", usual];
-  if (scene.debug?.before) return ["held", "Stopped in the debugger", usual];
-  if (scene.holding?.some((who) => /^the (operator|remote)/.test(who))) return ["held", "Paused", why];
-  if (scene.question) return ["held", "Waiting for an answer", why];
-  if (guard) return ["held", `Guard: ${guardName(guard)}`, scene.target && sample[SPEED] > 0.1 ? `Walking to ${scene.target}` : why];
-  if (scene.holding) return scene.target ? ["held", "Holding", why] : ["busy", busy[0]?.label ?? "Holding", why];
-  if (scene.target) return sample[OBSTACLE] ? ["held", "Blocked", `On the way to ${scene.target}`] : ["busy", `Walking to ${scene.target}`, usual];
-  return ["busy", busy[0]?.label ?? "Running", usual];
+/**
+ * @param {string} name
+ * @param {HTMLElement} value
+ */
+function createBodyItem(name, value) {
+  return createHtml("li", {}, `${name} `, value);
 }
 
-function announce(tone, headline, detail) {
-  document.body.dataset.tone = tone;
-  write($("#headline"), headline);
-  write($("#detail"), detail);
+/** @param {Rgb} led */
+function createLedValue(led) {
+  if (!isLit(led)) {
+    return createHtml("b", {}, "off");
+  }
+  const swatch = createHtml("b", { className: "swatch", title: cssColour(led) });
+  swatch.style.background = cssColour(led);
+  return swatch;
 }

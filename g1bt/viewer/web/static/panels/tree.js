@@ -1,77 +1,192 @@
-// The steps with their status. In a large tree only what runs or has failed is open, until someone chooses otherwise.
+// The steps as an indented list, each with its status. In a large tree only what runs or has failed is unfolded,
+// until the user chooses otherwise.
 
-const STATUS_MARKS = { "": "○", running: "●", success: "✓", failure: "✕", halted: "■", untaken: "–", suspended: "‖", next: "→" };
-const SMALL_TREE = 24;
+/** @import { TreeNode } from "../page_data.js" */
+/** @import { DisplayStatus, Moment } from "../timeline.js" */
 
-class Tree {
-  constructor(nodes, onPick) {
-    Object.assign(this, { nodes, onPick, chosen: new Map(), allOpen: false });
-    const below = new Set(nodes.flatMap((node) => node.children));
-    const roots = [...nodes.keys()].filter((index) => !below.has(index));
-    const isGuard = (index) => nodes[index].verb === "guard";
-    this.roots = [...roots.filter((index) => !isGuard(index)), ...roots.filter(isGuard)];
-    this.rows = new Rows($("#tree"), { create: () => this.createRow(), fill: (row, at) => this.fillRow(row, at) });
-    write($("#count"), nodes.length.toLocaleString("en"));
-    $("#unfold").onclick = () => this.reset(true);
-    $("#fold").onclick = () => this.reset(false);
+import { createHtml, find, setText } from "../dom.js";
+import { failedLine, isGuard, isSameLine, rootIndexes } from "../nodes.js";
+import { VirtualList } from "./virtual_list.js";
+
+/** A tree of up to this many nodes is unfolded whole, but for its guards. */
+const MAX_UNFOLDED_NODES = 24;
+const MAX_INDENT_DEPTH = 12;
+
+/** @type {Record<DisplayStatus, string>} */
+const STATUS_SYMBOLS = {
+  "": "○",
+  running: "●",
+  success: "✓",
+  failure: "✕",
+  halted: "■",
+  untaken: "–",
+  suspended: "‖",
+  next: "→",
+};
+
+/** @type {Partial<Record<DisplayStatus, string>>} These take the place of a node's own feedback. */
+const STATUS_NOTES = { untaken: "false", suspended: "suspended" };
+
+export class TreePanel {
+  #nodes;
+  #onSelect;
+  /** The steps come first here, and the guards last. */
+  #roots;
+  #list = new VirtualList(find("#tree"), {
+    createRow: () => this.#createRow(),
+    fillRow: (row, position) => this.#fillRow(row, position),
+  });
+  /** @type {Moment | null} */
+  #moment = null;
+  /** @type {{index: number, depth: number}[]} The nodes that no folded node hides, from top to bottom. */
+  #items = [];
+  /** @type {Map<number, boolean>} Whether each node that the user has clicked is unfolded, by index. */
+  #userExpanded = new Map();
+  #expandsAll = false;
+
+  /**
+   * @param {TreeNode[]} nodes
+   * @param {(node: TreeNode) => void} onSelect
+   */
+  constructor(nodes, onSelect) {
+    this.#nodes = nodes;
+    this.#onSelect = onSelect;
+    const roots = rootIndexes(nodes);
+    const guards = roots.filter((index) => isGuard(nodes[index]));
+    const others = roots.filter((index) => !isGuard(nodes[index]));
+    this.#roots = [...others, ...guards];
+
+    setText(find("#count"), nodes.length.toLocaleString("en"));
+    find("#unfold").onclick = () => this.#resetFolding({ expandAll: true });
+    find("#fold").onclick = () => this.#resetFolding({ expandAll: false });
   }
 
-  reset(allOpen) {
-    this.allOpen = allOpen;
-    this.chosen.clear();
-    this.show(this.moment, true);
+  /** @param {Moment} moment */
+  show(moment) {
+    this.#moment = moment;
+    this.#draw({ forceScroll: false });
   }
 
-  isOpen(index) {
-    const status = this.moment.statuses[index];
-    const usual = this.nodes[index].verb !== "guard" && (this.nodes.length <= SMALL_TREE || this.roots[0] === index);
-    const matters = status === "running" || status === "failure" || (status === "halted" && Boolean(this.moment.end?.at));
-    return this.chosen.get(index) ?? (this.allOpen || usual || matters);
+  /** @param {{expandAll: boolean}} options */
+  #resetFolding({ expandAll }) {
+    this.#expandsAll = expandAll;
+    this.#userExpanded.clear();
+    this.#draw({ forceScroll: true });
   }
 
-  show(moment, insist = false) {
-    this.moment = moment;
-    this.visible = [];
-    const add = (index, depth) => {
-      this.visible.push({ index, depth });
-      if (this.isOpen(index)) for (const child of this.nodes[index].children) add(child, depth + 1);
-    };
-    for (const root of this.roots) add(root, 0);
-    const [file, line] = moment.end?.at ?? [];
-    const leads = ({ index }) => {
-      const node = this.nodes[index];
-      if (moment.scene.debug?.before) return moment.shown[index] === "next";
-      return node === moment.busy[0] || (moment.statuses[index] && node.file === file && node.line === line);
-    };
-    this.rows.show(this.visible.length, this.visible.findLastIndex(leads), insist);
+  /** @param {{forceScroll: boolean}} options */
+  #draw(options) {
+    const moment = this.#moment;
+    if (!moment) {
+      return;
+    }
+    this.#items = [];
+    for (const root of this.#roots) {
+      this.#addItems(root, 0, moment);
+    }
+    const currentPosition = this.#items.findLastIndex(({ index }) => this.#isCurrent(index, moment));
+    this.#list.show(this.#items.length, currentPosition, options);
   }
 
-  createRow() {
-    const row = make("button", "node");
+  /**
+   * @param {number} index
+   * @param {number} depth
+   * @param {Moment} moment
+   */
+  #addItems(index, depth, moment) {
+    this.#items.push({ index, depth });
+    if (this.#isExpanded(index, moment)) {
+      for (const child of this.#nodes[index].children) {
+        this.#addItems(child, depth + 1, moment);
+      }
+    }
+  }
+
+  /**
+   * @param {number} index
+   * @param {Moment} moment
+   */
+  #isExpanded(index, { statuses, end }) {
+    const status = statuses[index];
+    const isSmallTree = this.#nodes.length <= MAX_UNFOLDED_NODES;
+    const isAlwaysExpanded = !isGuard(this.#nodes[index]) && (isSmallTree || index === this.#roots[0]);
+    const wasHaltedByEnd = status === "halted" && failedLine(end) !== null;
+    const isNotable = status === "running" || status === "failure" || wasHaltedByEnd;
+    return this.#userExpanded.get(index) ?? (this.#expandsAll || isAlwaysExpanded || isNotable);
+  }
+
+  /**
+   * Returns whether a node is the one that the debugger runs next, is in control, or has ended the run.
+   * @param {number} index
+   * @param {Moment} moment
+   */
+  #isCurrent(index, moment) {
+    if (moment.scene.debug?.before) {
+      return moment.displayStatuses[index] === "next";
+    }
+    const node = this.#nodes[index];
+    const failed = failedLine(moment.end);
+    const hasRun = moment.statuses[index] !== "";
+    const hasEndedRun = hasRun && failed !== null && isSameLine(node, failed);
+    return node === moment.activeNodes.at(0) || hasEndedRun;
+  }
+
+  #createRow() {
+    const cells = ["twist", "mark", "label", "note"].map((className) => createHtml("span", { className }));
+    const row = createHtml("button", { className: "node" }, ...cells);
     row.setAttribute("role", "treeitem");
-    row.append(make("span", "twist"), make("span", "mark"), make("span", "label"), make("span", "note"));
-    row.onclick = () => {
-      const index = Number(row.dataset.index);
-      this.chosen.set(index, !this.isOpen(index));
-      this.onPick(this.nodes[index]);
-      this.show(this.moment);
-    };
+    row.onclick = () => this.#onRowClick(Number(row.dataset.index));
     return row;
   }
 
-  fillRow(row, at) {
-    const { index, depth } = this.visible[at];
-    const [node, status] = [this.nodes[index], this.moment.shown[index]];
-    const [, mark, label, note] = row.children;
-    Object.assign(row.dataset, { index, status });
-    row.title = `${node.label}\n${node.file}:${node.line}${status && `\n${status}`}`;
-    row.style.setProperty("--depth", Math.min(depth, 12));
-    row.classList.toggle("busy", status === "next" || (status === "running" && this.moment.busy.includes(node)));
-    row.setAttribute("aria-level", depth + 1);
-    if (node.children.length) row.setAttribute("aria-expanded", this.isOpen(index));
-    else row.removeAttribute("aria-expanded");
-    write(mark, STATUS_MARKS[status]);
-    write(label, this.isOpen(index) ? node.label : node.title);
-    write(note, { untaken: "false", suspended: "suspended" }[status] ?? this.moment.scene.feedback?.[node.id] ?? "");
+  /** @param {number} index */
+  #onRowClick(index) {
+    if (this.#moment) {
+      this.#userExpanded.set(index, !this.#isExpanded(index, this.#moment));
+      this.#onSelect(this.#nodes[index]);
+      this.#draw({ forceScroll: false });
+    }
   }
+
+  /**
+   * @param {HTMLElement} row
+   * @param {number} position
+   */
+  #fillRow(row, position) {
+    const moment = this.#moment;
+    if (!moment) {
+      return;
+    }
+    const { index, depth } = this.#items[position];
+    const node = this.#nodes[index];
+    const status = moment.displayStatuses[index];
+    const isExpanded = this.#isExpanded(index, moment);
+    const isAtWork = status === "running" && moment.activeNodes.includes(node);
+
+    row.dataset.index = String(index);
+    row.dataset.status = status;
+    row.title = tooltipOf(node, status);
+    row.style.setProperty("--depth", String(Math.min(depth, MAX_INDENT_DEPTH)));
+    row.classList.toggle("busy", isAtWork || status === "next");
+    row.setAttribute("aria-level", String(depth + 1));
+    if (node.children.length > 0) {
+      row.setAttribute("aria-expanded", String(isExpanded));
+    } else {
+      row.removeAttribute("aria-expanded");
+    }
+
+    const [, symbolCell, labelCell, noteCell] = row.children;
+    setText(symbolCell, STATUS_SYMBOLS[status]);
+    setText(labelCell, isExpanded ? node.label : node.title);
+    setText(noteCell, STATUS_NOTES[status] ?? moment.scene.feedback?.[node.id] ?? "");
+  }
+}
+
+/**
+ * @param {TreeNode} node
+ * @param {DisplayStatus} status
+ */
+function tooltipOf({ label, file, line }, status) {
+  const tooltip = `${label}\n${file}:${line}`;
+  return status === "" ? tooltip : `${tooltip}\n${status}`;
 }
