@@ -5,7 +5,7 @@ BIN := $(VENV)/bin
 # The tests start hundreds of processes, and each would compile the package again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: run test lint types types-win32 bench reference slow speech sweep mutants net
+.PHONY: run test lint lint-js format-js types types-win32 bench reference slow speech sweep mutants net
 
 run: $(VENV)/.installed
 	$(BIN)/g1bt run missions/patrol.yaml
@@ -13,11 +13,17 @@ run: $(VENV)/.installed
 test: lint
 	$(BIN)/pytest -n 4 --dist worksteal
 
-lint: $(VENV)/.installed-dev
+lint: $(VENV)/.installed-dev lint-js
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(MAKE) --no-print-directory -j 2 types types-win32
 	$(BIN)/lint-imports --no-logo
+
+lint-js: node_modules/.installed
+	npm run --silent lint
+
+format-js: node_modules/.installed
+	npm run --silent format
 
 types: $(VENV)/.installed-dev
 	$(BIN)/mypy
@@ -46,6 +52,10 @@ net: $(VENV)/.installed-dev
 
 reference: $(VENV)/.installed
 	$(BIN)/g1bt schema --markdown > docs/reference.md
+
+node_modules/.installed: package.json package-lock.json
+	npm ci --ignore-scripts --no-audit --no-fund
+	touch $@
 
 $(BIN)/pip:
 	$(PYTHON) -m venv $(VENV)
