@@ -11,7 +11,7 @@ from g1bt.g1.dds.client.locating import resolve_profile
 from g1bt.g1.dds.server import EVERYTHING, Server
 from g1bt.g1.protocol import slam
 from g1bt.g1.protocol.messages import SlamText
-from g1bt.g1.sim.faults.events import Event
+from g1bt.g1.sim.faults.events import SimulatedEvent
 from g1bt.g1.sim.robot import SimulatedRobot
 from g1bt.g1.sim.setup import Simulation
 
@@ -56,7 +56,7 @@ def main(calm, obstacles):
         server._next_step += dice.uniform(0, 0.1)
         serve_for(0.3)
         server.armed = True
-        robot.apply(Event.model_validate({"obstacle": "ahead", "for": 0.6}))
+        robot.apply(SimulatedEvent.model_validate({"obstacle": "ahead", "for": 0.6}))
     print(json.dumps(server.delays), flush=True)
 
 

@@ -8,7 +8,7 @@ from collections.abc import Mapping
 from contextlib import suppress
 
 from g1bt.common.geometry import Place
-from g1bt.g1.sim.faults.events import Event
+from g1bt.g1.sim.faults.events import SimulatedEvent
 from g1bt.g1.sim.link import SimLink
 from g1bt.syntax.fields import parse_pose
 from g1bt.syntax.wording import quote, suggest, tidy
@@ -133,12 +133,12 @@ class Console:
     def _drive(self, link: SimLink, goal: Place) -> None:
         robot, pace = link.robot, link.speed
         link.speed, began, moved_at = None, robot.time, robot.time
-        robot.apply(Event.model_construct(drive=[goal], dwell=1.0))
+        robot.apply(SimulatedEvent.model_construct(drive=[goal], dwell=1.0))
         while robot.driven and robot.time < min(began + _LONGEST_DRIVE, moved_at + _BLOCKED_FOR):
             self._attend()
             moved_at = robot.time if robot.moving else moved_at
         arrived, cause = not robot.driven, "a wall is in the way" if robot.at_wall else "it is blocked, or too far"
-        robot.apply(Event.model_construct(drive=[]))
+        robot.apply(SimulatedEvent.model_construct(drive=[]))
         self._taught.wait(math.inf, lambda: not robot.moving)
         link.speed, where = pace, pose_text(Place(*robot.pose))
         if not arrived:

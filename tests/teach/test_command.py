@@ -70,7 +70,7 @@ def test_a_noisy_pose_is_averaged(teach):
 def test_headings_either_side_of_180_degrees_average_to_180(teach):
     def wobble(robot):
         def step():
-            robot._machine.body.yaw = wrap(math.pi + (0.02 if robot._machine.clock.ticks & 2 else -0.02))
+            robot._model.body.yaw = wrap(math.pi + (0.02 if robot._model.clock.ticks & 2 else -0.02))
             return SimulatedRobot.step(robot)
 
         robot.step = step
@@ -181,7 +181,7 @@ def test_it_leaves_a_robot_alone_that_is_mapping_or_has_a_goal(teach):
         robot.handle(Request(900, "slam_operate", 1801, json.dumps(MAPPING_PARAMETER)))
 
     def goal(robot):
-        robot._machine.navigation.paused = False
+        robot._model.navigation.paused = False
 
     run = teach("a", flags=["--at", "home"], prepare=mapping)
     assert run.code == 3 and "still mapping" in run.said and len(run.guesses) == 1

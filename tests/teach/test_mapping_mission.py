@@ -5,7 +5,7 @@ import pytest
 
 import g1bt
 from g1bt.cli.main import main
-from g1bt.g1.sim.faults.events import Event
+from g1bt.g1.sim.faults.events import SimulatedEvent
 from g1bt.maps.plans.plan_file import load_floorplan
 from g1bt.mission.load import load_site
 from g1bt.robot.link import RequiredInterfaces
@@ -16,7 +16,9 @@ MAPPING = ROOT / "missions/mapping.yaml"
 
 def with_events(*events):
     mission = g1bt.load(MAPPING)
-    simulation = mission.simulation.model_copy(update={"events": [Event.model_validate(event) for event in events]})
+    simulation = mission.simulation.model_copy(
+        update={"events": [SimulatedEvent.model_validate(event) for event in events]}
+    )
     return replace(mission, simulation=simulation)
 
 

@@ -4,108 +4,114 @@ import math
 from collections.abc import Callable
 from typing import Any
 
-from g1bt.common.geometry import Place, Pose, bearing
-from g1bt.g1.sim.faults.events import Event
-from g1bt.g1.sim.faults.network import Fault
-from g1bt.g1.sim.machine import Machine
+from g1bt.common.geometry import Place, Point, Pose, bearing
+from g1bt.g1.sim.faults.events import SimulatedEvent
+from g1bt.g1.sim.faults.network import NetworkFault
+from g1bt.g1.sim.model import RobotModel
 from g1bt.g1.sim.physics.doorway import Doorway
-from g1bt.g1.sim.physics.health import Health
-from g1bt.g1.sim.physics.steering import Driver
+from g1bt.g1.sim.physics.steering import RemoteDriver
 from g1bt.robot.link import Command
 
-_STEPS_IN_AT = 0.7
-_BUTTON_PRESS = 0.3
-_ERROR_LASTS = 1.0
+_AHEAD_DISTANCE_M = 0.7
+_DEFAULT_DURATIONS_S = {"button": 0.3, "slam_error": 1.0}  # every other effect lasts for ever
+_DEFAULT_MOTOR_STATE = 1
 
 
-def apply(event: Event, machine: Machine) -> None:
-    clock, health, network, sensors = machine.clock, machine.health, machine.network, machine.sensors
+def apply_event(event: SimulatedEvent, model: RobotModel) -> None:
+    """Starts the event's effect now, and schedules its end."""
+    health = model.health
     effect = event.effect
     value = getattr(event, effect)
-    lasts = math.inf if event.lasts is None else event.lasts
+    duration = _DEFAULT_DURATIONS_S.get(effect, math.inf) if event.lasts is None else event.lasts
 
     def undo_after(seconds: float, undo: Callable[[], object]) -> None:
-        clock.after(seconds, undo)
-        clock.after(seconds, sensors.refresh)
+        model.clock.after(seconds, undo)
+        model.clock.after(seconds, model.sensors.refresh)
 
-    def add(items: list[Any], item: object, seconds: float) -> None:
+    def add_until_end(items: list[Any], item: object) -> None:
         items.append(item)
-        undo_after(seconds, lambda: items.remove(item))
+        undo_after(duration, lambda: items.remove(item))
 
-    def count(owner: object, counter: str, seconds: float) -> None:
-        # Counted, not switched, so that the end of one event does not end another that overlaps it.
+    def increment_for(seconds: float, owner: object, counter: str) -> None:
+        # With a counter in place of a flag, the end of one event does not end another that overlaps it.
         setattr(owner, counter, getattr(owner, counter) + 1)
         undo_after(seconds, lambda: setattr(owner, counter, getattr(owner, counter) - 1))
 
     match effect:
         case "obstacle":
-            add(machine.body.obstacles, _point_of(value, machine), lasts)
+            add_until_end(model.body.obstacles, _point_of(value, model))
         case "doorway":
-            add(machine.body.doorways, Doorway(_point_of(value, machine), event.dwell), lasts)
+            add_until_end(model.body.doorways, Doorway(_point_of(value, model), event.dwell))
         case "battery" if event.lasts is None:
             health.battery = value
         case "battery":
-            add(health.dips, value, lasts)
+            add_until_end(health.battery_dips, value)
         case "charge":
-            health.charging_to = value if value > health.battery else 0.0
-            undo_after(lasts, lambda: _unplug(health))
+            health.start_charging(value)
+            undo_after(duration, health.stop_charging)
         case "tilt":
-            add(health.tilts, value, lasts)
+            add_until_end(health.tilts, value)
         case "motor_temp":
-            add(health.motor_temps, value, lasts)
+            add_until_end(health.motor_temps, value)
         case "motor_fault":
-            add(health.motor_faults, (value, event.code or 1), lasts)
+            add_until_end(health.motor_faults, (value, event.code or _DEFAULT_MOTOR_STATE))
         case "slam_error":
-            add(machine.localisation.errors, value, _ERROR_LASTS if event.lasts is None else lasts)
-            machine.announce(machine.texts.error(value))
+            add_until_end(model.localisation.error_codes, value)
+            model.announce(model.texts.error(value))
         case "button":
-            add(sensors.pressed, value, _BUTTON_PRESS if event.lasts is None else lasts)
+            add_until_end(model.sensors.pressed_buttons, value)
         case "silence":
-            sensors.silent[value] += 1
-            undo_after(lasts, lambda: sensors.silent.subtract([value]))
+            add_until_end(model.silent_topics, value)
         case "pose_gap":
-            count(machine.localisation, "gaps", value)
+            increment_for(value, model.localisation, "dropouts")
         case "pose_freeze":
-            machine.localisation.freeze(value)
+            model.localisation.freeze(value)
         case "pose_jump":
-            machine.localisation.jump(value, lasts)
+            model.localisation.jump(value, duration)
             if event.frozen:
-                machine.localisation.freeze(lasts, invalid=True)
+                model.localisation.freeze(duration, invalid=True)
         case "stuck":
-            count(machine.body, "stuck", value)
+            increment_for(value, model.body, "stuck_events")
         case "dead_link":
-            count(network, "cuts", value)
+            increment_for(value, model.network, "outages")
         case "garbage":
-            count(network, "garbage", value)
+            increment_for(value, model.network, "garbage_sources")
         case "lose" | "delay" | "double" | "refuse":
-            traffic, api_id = ("requests", value) if effect == "refuse" else (value, event.api)
-            until = None if event.lasts is None else clock.now + lasts
-            network.faults.append(Fault(effect, traffic, api_id, until, event.by, event.code))
+            model.network.faults.append(_network_fault(event, model.clock.now))
         case "answer":
-            machine.commands.append(Command("answer", value))
+            model.commands.append(Command("answer", value))
         case "hear" if event.at is None and event.when is None:
-            machine.voice.replies.append(value)
+            model.voice.visitor_replies.append(value)
         case "hear":
-            machine.voice.hear(value)
+            model.voice.hear(value)
         case "endpoints":
-            add(machine.endpoint_faults, value, lasts)
+            add_until_end(model.endpoint_faults, value)
         case "operator":
-            machine.commands.append(Command(value))
+            model.commands.append(Command(value))
         case "drive":
-            machine.driver = Driver(value, event.dwell)
-        case "touch" if value in machine.hands:
-            count(machine.hands[value], "objects", lasts)
-    sensors.refresh()
+            model.driver = RemoteDriver(value, event.dwell)
+        case "touch" if value in model.hands:
+            increment_for(duration, model.hands[value], "objects")
+    model.sensors.refresh()
 
 
-def _point_of(spot: Place | str, machine: Machine) -> tuple[float, float]:
-    """`ahead` is on the way to the goal, which a robot that is still turning does not face yet."""
+def _network_fault(event: SimulatedEvent, now: float) -> NetworkFault:
+    until = None if event.lasts is None else now + event.lasts
+    if event.refuse is not None:
+        return NetworkFault("refuse", "requests", event.refuse, until, code=event.code)
+    traffic = getattr(event, event.effect)
+    return NetworkFault(event.effect, traffic, event.api, until, delay=event.by)
+
+
+def _point_of(spot: Place | str, model: RobotModel) -> Point:
+    """Returns the position of a place, or of `ahead`.
+
+    `ahead` is on the way to the goal, which a robot that is still turning does not face yet.
+    """
     if isinstance(spot, Place):
         return spot.point
-    body, navigation = machine.body, machine.navigation
-    heading = bearing(machine.localisation.believed.point, navigation.target.point) if navigation.approach else body.yaw
-    return Pose(body.x, body.y, heading).ahead(_STEPS_IN_AT)
-
-
-def _unplug(health: Health) -> None:
-    health.charging_to = 0.0
+    body = model.body
+    heading = body.yaw
+    if model.navigation.approach is not None:
+        heading = bearing(model.localisation.believed.point, model.navigation.target.point)
+    return Pose(body.x, body.y, heading).ahead(_AHEAD_DISTANCE_M)

@@ -6,11 +6,14 @@ from g1bt.g1.sim.clock import STEP
 from g1bt.g1.sim.robot import SimulatedRobot
 from g1bt.robot.link import POLL_PERIOD, Message, Outgoing
 
-_MOST_MADE_GOOD = 0.005
+_MAX_OVERSLEEP_S = 0.005
 
 
 class SimLink:
-    """`speed` is simulated seconds to the real second, or None for as fast as possible. It may change at any time."""
+    """A `Link` that steps the simulated robot in `receive`.
+
+    `speed` is simulated seconds to the real second, or None for as fast as possible. It may change at any time.
+    """
 
     def __init__(self, robot: SimulatedRobot, speed: float | None = None) -> None:
         self.robot = robot
@@ -22,19 +25,27 @@ class SimLink:
 
     def receive(self) -> list[Message]:
         speed = self.speed
-        if speed is not None:
-            now = time.monotonic()
-            due = self._stepped_at + STEP / speed if speed > 0 else now + 2 * POLL_PERIOD
-            if due > now:
-                time.sleep(min(due - now, POLL_PERIOD))
-            if due > now + POLL_PERIOD:
-                return list(self.robot.replies())
-            # Oversleeping is made good, which keeps a high pace true. A stall is not.
-            self._stepped_at = due if now - due < _MOST_MADE_GOOD else now
-        return self.robot.step()
+        if speed is None or self._wait_for_step(speed):
+            return self.robot.step()
+        return list(self.robot.replies())
 
     def send(self, message: Outgoing) -> None:
         self.robot.handle(message)
 
     def close(self) -> None:
         """There is nothing to release."""
+
+    def _wait_for_step(self, speed: float) -> bool:
+        """Sleeps until the next step is due, for one poll period at most. Returns whether it is due."""
+        if speed <= 0:
+            time.sleep(POLL_PERIOD)
+            return False
+        now = time.monotonic()
+        due_at = self._stepped_at + STEP / speed
+        if due_at > now:
+            time.sleep(min(due_at - now, POLL_PERIOD))
+        if due_at > now + POLL_PERIOD:
+            return False
+        # Time lost by oversleeping is caught up, which keeps a high speed accurate. Time lost in a stall is not.
+        self._stepped_at = due_at if now - due_at < _MAX_OVERSLEEP_S else now
+        return True

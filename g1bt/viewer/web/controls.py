@@ -9,7 +9,7 @@ from typing import Any
 from g1bt.common.errors import BadInput
 from g1bt.common.geometry import Place
 from g1bt.common.sound import as_wav
-from g1bt.g1.sim.faults.events import Event
+from g1bt.g1.sim.faults.events import SimulatedEvent
 from g1bt.g1.sim.link import SimLink
 from g1bt.records.schema import Entry
 from g1bt.robot.link import Command
@@ -73,12 +73,12 @@ class Controls:
             self._session.command(Command("answer", text))
 
 
-def _event(fields: Mapping[str, Any]) -> Event:
+def _event(fields: Mapping[str, Any]) -> SimulatedEvent:
     if fields["action"] == "battery":
-        return Event.model_construct(battery=_number(fields, "percent", 0, 100))
+        return SimulatedEvent.model_construct(battery=_number(fields, "percent", 0, 100))
     spot = Place(_number(fields, "x", -_FARTHEST, _FARTHEST), _number(fields, "y", -_FARTHEST, _FARTHEST))
     lasts = math.inf if fields.get("seconds") is None else _number(fields, "seconds", 0, 86_400)
-    return Event.model_construct(obstacle=spot, lasts=lasts)
+    return SimulatedEvent.model_construct(obstacle=spot, lasts=lasts)
 
 
 def _number(fields: Mapping[str, Any], name: str, least: float, most: float) -> float:

@@ -9,7 +9,7 @@ import time
 from g1bt.g1.dds.client.binding import open_bus
 from g1bt.g1.dds.client.profile import Profile
 from g1bt.g1.dds.server import EVERYTHING, Server
-from g1bt.g1.sim.faults.events import Event
+from g1bt.g1.sim.faults.events import SimulatedEvent
 from g1bt.g1.sim.robot import SimulatedRobot
 from g1bt.g1.sim.setup import Simulation
 from g1bt.syntax.scope import Scope
@@ -57,7 +57,7 @@ def main(profile, simulation, site_of):
                 with open("sound.raw", "wb") as file:  # noqa: PTH123
                     file.write(robot.sound)
             if select.select([events], [], [], 0)[0]:
-                robot.apply(Event.model_validate(json.loads(events.readline()), context=Scope()))
+                robot.apply(SimulatedEvent.model_validate(json.loads(events.readline()), context=Scope()))
 
 
 if __name__ == "__main__":

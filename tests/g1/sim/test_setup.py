@@ -6,7 +6,7 @@ import pytest
 
 from g1bt.common.errors import BadInput
 from g1bt.common.geometry import Place
-from g1bt.g1.sim.faults.events import Event
+from g1bt.g1.sim.faults.events import SimulatedEvent
 from g1bt.g1.sim.faults.quirks import Quirks
 from g1bt.g1.sim.setup import Simulation
 from g1bt.syntax.reading import read_model
@@ -60,7 +60,7 @@ def test_mistakes_say_the_fix(tmp_path, event, message):
 
 def test_every_key_is_described_and_in_the_manual():
     manual = (Path(__file__).parents[3] / "docs/simulator.md").read_text(encoding="utf-8")
-    for model in (Simulation, Event, Quirks):
+    for model in (Simulation, SimulatedEvent, Quirks):
         for name, field in model.model_fields.items():
             assert field.description and f"`{field.alias or name}" in manual, name
 

@@ -4,7 +4,7 @@ import math
 import re
 from typing import Annotated, Literal
 
-from pydantic import Field, PlainValidator, ValidationInfo, model_validator
+from pydantic import ConfigDict, Field, PlainValidator, ValidationInfo, model_validator
 
 from g1bt.common.geometry import Place
 from g1bt.robot.readings import BUTTONS, Side
@@ -28,13 +28,15 @@ from g1bt.syntax.fields import (
 from g1bt.syntax.units import quantity
 from g1bt.syntax.wording import listing, quote, suggest
 
-MOTORS = 29
-_SLOTS = 35
+MOTOR_COUNT = 29
+_MOTOR_SLOT_COUNT = 35
+_HEXADECIMAL = re.compile("0x[0-9a-fA-F]+")
 
 Traffic = Literal["requests", "replies", "arrivals"]
 
 
-def _span(raw: object) -> float:
+def _parse_span(raw: object) -> float:
+    """Returns a duration in seconds, which is infinite for `forever`. Raises ValueError."""
     if raw in ("forever", math.inf):
         return math.inf
     try:
@@ -46,31 +48,34 @@ def _span(raw: object) -> float:
     return seconds
 
 
-def _spot(raw: object, info: ValidationInfo) -> Place | Literal["ahead"]:
+def _parse_spot(raw: object, info: ValidationInfo) -> Place | Literal["ahead"]:
     return "ahead" if raw == "ahead" else parse_place(raw, info)
 
 
-def _button(raw: object) -> str:
+def _parse_button(raw: object) -> str:
     if raw not in BUTTONS:
         raise ValueError(f"the remote has no button {quote(raw)}; {suggest(str(raw), BUTTONS)}")
     return str(raw)
 
 
-def _code(raw: object) -> int:
-    code = int(raw, 16) if isinstance(raw, str) and re.fullmatch("0x[0-9a-fA-F]+", raw) else parse_count(raw)
+def _parse_code(raw: object) -> int:
+    """Returns a 32-bit code that is written in decimal, or in hexadecimal after 0x. Raises ValueError."""
+    code = int(raw, 16) if isinstance(raw, str) and _HEXADECIMAL.fullmatch(raw) else parse_count(raw)
     if not 0 < code < 2**32:
         raise ValueError(f"a code is from 1 to 0xffffffff, and not {quote(raw)}")
     return code
 
 
-Code = Annotated[int, PlainValidator(_code), described("code", {"type": ["integer", "string"]})]
-Span = Annotated[float, PlainValidator(_span), described("duration or forever", {"type": ["number", "string"]})]
-Spot = Annotated[Place | Literal["ahead"], PlainValidator(_spot), described("ahead, place or pose", PLACE_SCHEMA)]
-Button = Annotated[str, PlainValidator(_button), described("button", {"enum": list(BUTTONS)})]
+Code = Annotated[int, PlainValidator(_parse_code), described("code", {"type": ["integer", "string"]})]
+Span = Annotated[float, PlainValidator(_parse_span), described("duration or forever", {"type": ["number", "string"]})]
+Spot = Annotated[Place | Literal["ahead"], PlainValidator(_parse_spot), described("ahead, place or pose", PLACE_SCHEMA)]
+Button = Annotated[str, PlainValidator(_parse_button), described("button", {"enum": list(BUTTONS)})]
 
 
-class Event(Model):
+class SimulatedEvent(Model):
     """One thing that happens. With neither `at` nor `when`, it happens at the start."""
+
+    model_config = ConfigDict(title="Event")
 
     at: Duration | None = Field(None, description="The time at which it happens.")
     when: Condition | None = Field(None, description="It happens once, when this is first true of the robot.")
@@ -98,7 +103,7 @@ class Event(Model):
     motor_temp: Number | None = Field(
         None, ge=0, le=1000, description="One motor is this hot, casing and winding, in °C."
     )
-    motor_fault: Count | None = Field(None, lt=_SLOTS, description="The motor in this slot reports a fault.")
+    motor_fault: Count | None = Field(None, lt=_MOTOR_SLOT_COUNT, description="The motor in this slot reports a fault.")
     slam_error: Code | None = Field(None, description="Both SLAM topics carry this error code, with wrong data.")
     button: Button | None = Field(None, description="This button of the remote is pressed.")
     answer: Text | None = Field(None, description="The operator answers the open question.")
@@ -118,10 +123,11 @@ class Event(Model):
 
     @property
     def effect(self) -> str:
+        """The name of the one field that says what happens."""
         return next(name for name in EFFECTS if getattr(self, name) is not None)
 
     @model_validator(mode="after")
-    def _is_one_thing(self) -> "Event":
+    def _check_combination(self) -> "SimulatedEvent":
         effects = [name for name in EFFECTS if getattr(self, name) is not None]
         if not effects:
             raise ValueError(f"this event does nothing; add one of {listing(EFFECTS, len(EFFECTS))}")
@@ -130,26 +136,28 @@ class Event(Model):
         if self.at is not None and self.when is not None:
             raise ValueError("an event has 'at' or 'when', not both; remove one, or use 'when' with 'after'")
         effect = effects[0]
-        for option, owners in _OPTIONS.items():
-            if option in self.model_fields_set and effect not in owners:
-                raise ValueError(f"'{option}' goes with {listing(owners)}, not with {effect}; remove it")
+        for option, allowed_effects in _EFFECTS_BY_OPTION.items():
+            if option in self.model_fields_set and effect not in allowed_effects:
+                raise ValueError(f"'{option}' goes with {listing(allowed_effects)}, not with {effect}; remove it")
         if effect == "refuse" and (self.code or 0) >= 2**31:
             raise ValueError("an error code is below 2147483648; use one such as 509")
         if self.api is not None and getattr(self, effect) == "arrivals":
             raise ValueError("arrivals have no api id; remove 'api'")
-        if self.lasts is not None and effect in _SPANS:
+        if self.lasts is not None and effect in _EFFECTS_WITH_OWN_DURATION:
             raise ValueError(f"{effect} takes its own time, as in '{effect}: 10s'; remove 'for'")
-        if self.lasts is not None and effect in ("answer", "hear", "operator", "drive"):
+        if self.lasts is not None and effect in _EFFECTS_WITHOUT_DURATION:
             raise ValueError(f"'for' means nothing with {effect}; remove it")
         return self
 
 
-_SPANS = ("pose_gap", "pose_freeze", "dead_link", "garbage", "stuck")
-_OPTIONS = {
+_EFFECTS_WITH_OWN_DURATION = ("pose_gap", "pose_freeze", "dead_link", "garbage", "stuck")
+_EFFECTS_WITHOUT_DURATION = ("answer", "hear", "operator", "drive")
+_EFFECTS_BY_OPTION = {
     "frozen": ("pose_jump",),
     "by": ("delay",),
     "api": ("lose", "delay", "double"),
     "code": ("refuse", "motor_fault"),
     "dwell": ("drive", "doorway"),
 }
-EFFECTS = tuple(name for name in Event.model_fields if name not in ("at", "when", "after", "lasts", *_OPTIONS))
+_TIMING_FIELDS = ("at", "when", "after", "lasts")
+EFFECTS = tuple(name for name in SimulatedEvent.model_fields if name not in (*_TIMING_FIELDS, *_EFFECTS_BY_OPTION))

@@ -1,15 +1,17 @@
-"""What the network does to messages: loses, delays, doubles, and adds rubbish of its own."""
+"""What the network does to messages: it loses, delays and doubles them, and adds garbage of its own."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
 
 from g1bt.g1.protocol.messages import SlamText
-from g1bt.g1.sim.clock import Clock
+from g1bt.g1.sim import api_ids
+from g1bt.g1.sim.clock import SimClock
 from g1bt.robot.link import Message
 from g1bt.robot.readings import Ignored
 
-_QUERIES = (1, 7001)
-_DOUBLE_AFTER = 0.1
+# A run sends these by itself, whatever its mission says.
+_AUTOMATIC_QUERIES = (api_ids.GET_VERSION, api_ids.GET_GAIT)
+_DUPLICATE_DELAY_S = 0.1
 
 GARBAGE: tuple[Message, ...] = (
     SlamText(""),
@@ -32,56 +34,71 @@ GARBAGE: tuple[Message, ...] = (
 
 
 @dataclass
-class Fault:
+class NetworkFault:
+    """One event's effect on one kind of traffic."""
+
     action: str  # lose, delay, double or refuse
-    traffic: str
-    api_id: int | None
+    traffic: str  # requests, replies or arrivals
+    api_id: int | None  # None for every call
     until: float | None  # without an end, it hits the next message only
     delay: float = 0.0
     code: int | None = None
 
+    def covers(self, traffic: str, api_id: int | None) -> bool:
+        return self.traffic == traffic and self.api_id in (None, api_id)
 
-class Network:
-    def __init__(self, clock: Clock) -> None:
-        self.faults: list[Fault] = []
-        self.cuts = 0
-        self.garbage = 0
-        self.struck_at: dict[int | None, float] = {}  # when a call was last lost, delayed or refused
+
+class SimulatedNetwork:
+    """Carries requests, replies and arrivals between the client and the robot."""
+
+    def __init__(self, clock: SimClock) -> None:
+        self.faults: list[NetworkFault] = []
+        # These two count the events that are in effect.
+        self.outages = 0
+        self.garbage_sources = 0
+        # By api id: when a call was last lost, delayed or refused.
+        self.last_fault_at: dict[int | None, float] = {}
         self._clock = clock
 
-    def carry(self, traffic: str, api_id: int | None, deliver: Callable[[], None]) -> None:
-        if self.cuts or self.strike("lose", traffic, api_id):
+    def transmit(self, traffic: str, api_id: int | None, deliver: Callable[[], None]) -> None:
+        """Calls `deliver` for each copy of the message that arrives. Without a fault that is once, and at once."""
+        if self.outages or self.take_fault("lose", traffic, api_id):
             return
-        late = self.strike("delay", traffic, api_id)
-        delay = late.delay if late else 0.0
+        delaying_fault = self.take_fault("delay", traffic, api_id)
+        doubling_fault = self.take_fault("double", traffic, api_id)
+        delay = delaying_fault.delay if delaying_fault else 0.0
 
         def arrive() -> None:
-            if not self.cuts:
+            if not self.outages:
                 deliver()
 
-        doubled = self.strike("double", traffic, api_id)
         self._clock.after(delay, arrive)
-        if doubled:
-            self._clock.after(delay + _DOUBLE_AFTER, arrive)
+        if doubling_fault:
+            self._clock.after(delay + _DUPLICATE_DELAY_S, arrive)
 
-    def hinders(self, api_id: int, traffic: str = "requests") -> bool:
-        lasting = (fault for fault in self.faults if fault.until is not None and self._clock.now < fault.until)
-        return bool(self.cuts) or any(
-            fault.traffic == traffic and fault.action != "double" and fault.api_id in (None, api_id)
-            for fault in lasting
-        )
+    def blocks_requests(self, api_id: int) -> bool:
+        """Returns whether every such request is lost, delayed or refused for the time being."""
+        if self.outages:
+            return True
+        for fault in self.faults:
+            is_lasting = fault.until is not None and self._clock.now < fault.until
+            if is_lasting and fault.action != "double" and fault.covers("requests", api_id):
+                return True
+        return False
 
-    def strike(self, action: str, traffic: str, api_id: int | None) -> Fault | None:
-        """The fault of this kind that hits the message, if any."""
+    def take_fault(self, action: str, traffic: str, api_id: int | None) -> NetworkFault | None:
+        """Returns the fault of this kind that hits a message, if any. A fault without an end is used up by that."""
         self.faults = [fault for fault in self.faults if fault.until is None or self._clock.now < fault.until]
         for fault in self.faults:
-            # A run asks for versions and the gait by itself, and `the next request` is meant to be the mission's.
-            if api_id in _QUERIES and fault.until is None and fault.api_id is None:
+            if fault.action != action or not fault.covers(traffic, api_id):
                 continue
-            if (fault.action, fault.traffic) == (action, traffic) and fault.api_id in (None, api_id):
-                if fault.until is None:
-                    self.faults.remove(fault)
-                if action != "double":
-                    self.struck_at[api_id] = self._clock.now
-                return fault
+            hits_once = fault.until is None
+            # `The next request` is meant to be one of the mission's.
+            if hits_once and fault.api_id is None and api_id in _AUTOMATIC_QUERIES:
+                continue
+            if hits_once:
+                self.faults.remove(fault)
+            if action != "double":
+                self.last_fault_at[api_id] = self._clock.now
+            return fault
         return None

@@ -9,12 +9,13 @@ from g1bt.syntax.fields import Count, Distance, Duration, Flag, Model, Percent, 
 Length = Annotated[Distance, Field(ge=0)]
 
 
-def _model(joints: int) -> int:
+def _check_joints(joints: int) -> int:
     if joints not in (23, 29):
         raise ValueError(f"the simulated robot has 23 or 29 joints, not {joints}")
     return joints
 
 
+# A docstring here would become a description in the mission schema.
 class Quirks(Model):
     pace: Literal["measured", "steady"] | None = Field(
         None, description="As logs show it (measured, the default), or slower and with no sway of the pose (steady)."
@@ -52,7 +53,7 @@ class Quirks(Model):
 
     gait: Count = Field(501, description="The id of its gait. With 0 to 4, such as 1 for damped, it does not move.")
     no_gait_reply: Flag = Field(False, description="The gait query (7001) is never answered.")
-    joints: Annotated[Count, AfterValidator(_model)] = Field(29, description="Its model: 23 or 29 joints.")
+    joints: Annotated[Count, AfterValidator(_check_joints)] = Field(29, description="Its model: 23 or 29 joints.")
     services_off: list[Literal["lidar_driver", "unitree_slam"]] = Field(
         [], description="These are switched off, until robot_state is told to switch them on."
     )

@@ -1,1 +1,1 @@
-"""The simulated body and its senses."""
+"""The simulated body, its hands, its localisation, and what its lidar and camera see."""

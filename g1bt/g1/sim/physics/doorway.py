@@ -5,21 +5,24 @@ import math
 from g1bt.common.geometry import Point
 from g1bt.g1.sim.clock import STEP
 
-_REACH = 0.4
-_CLEAR = 0.8
+_STALL_RADIUS_M = 0.4
+_RESET_RADIUS_M = 0.8
 
 
 class Doorway:
-    def __init__(self, point: Point, stall: float) -> None:
-        self._point, self._stall = point, stall
-        self._stalled = 0.0
+    """Stalls the robot once in each passage."""
 
-    def holds_back(self, x: float, y: float) -> bool:
-        """Asked on each step on which the robot would walk on. Each passage stalls once."""
-        away = math.dist((x, y), self._point)
-        if away > _CLEAR:
-            self._stalled = 0.0
-        elif away < _REACH and self._stalled < self._stall:
-            self._stalled += STEP
+    def __init__(self, position: Point, stall_time: float) -> None:
+        self._position = position
+        self._stall_time = stall_time
+        self._stalled_for = 0.0
+
+    def stalls(self, x: float, y: float) -> bool:
+        """Returns whether a robot at (x, y) is held up. Call it once in each step in which the robot would walk on."""
+        distance = math.dist((x, y), self._position)
+        if distance > _RESET_RADIUS_M:
+            self._stalled_for = 0.0
+        elif distance < _STALL_RADIUS_M and self._stalled_for < self._stall_time:
+            self._stalled_for += STEP
             return True
         return False

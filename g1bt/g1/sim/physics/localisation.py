@@ -6,32 +6,43 @@ from pathlib import PurePosixPath
 from typing import Literal
 
 from g1bt.common.geometry import Point, Pose, wrap
-from g1bt.g1.sim.clock import RATE, Clock
+from g1bt.g1.sim.clock import RATE, SimClock
+from g1bt.g1.sim.fast import fast_constructor
 from g1bt.g1.sim.faults.quirks import Quirks
-from g1bt.g1.sim.physics.dynamics import TURN_RATE, Body
-from g1bt.g1.sim.physics.pace import SWAY_ANGLE, SWAY_PERIOD, SWAY_SIDEWAYS
+from g1bt.g1.sim.physics.dynamics import MAX_TURN_RATE_RAD_PER_S, BodyDynamics
+from g1bt.g1.sim.physics.pace import SWAY_ANGLE_RAD, SWAY_PERIOD_S, SWAY_SIDEWAYS_M
 
-_BETWEEN_GAPS = 20.0
-_JITTERS = 97
-_SWAY_TICKS = round(SWAY_PERIOD * RATE)
-_SWAYS = tuple(math.sin(math.tau * tick / _SWAY_TICKS) for tick in range(_SWAY_TICKS))
+SlamMode = Literal["off", "localised", "mapping"]
+
+_TIME_BETWEEN_GAPS_S = 20.0  # with the quirk `pose_gaps`
+_JITTER_PERIOD_TICKS = 97
+_SWAY_PERIOD_TICKS = round(SWAY_PERIOD_S * RATE)
+_SWAY_WAVE = tuple(math.sin(math.tau * tick / _SWAY_PERIOD_TICKS) for tick in range(_SWAY_PERIOD_TICKS))
+
+_new_pose = fast_constructor(Pose)
 
 
-class Localisation:
-    def __init__(self, body: Body, clock: Clock, quirks: Quirks, noise: random.Random) -> None:
-        self.mode: Literal["off", "localised", "mapping"] = "off"
-        self.address = ""
-        self.error: Point = (0.0, 0.0)
-        self.gaps = 0
-        self.errors: list[int] = []  # codes that its reports carry
+class SimulatedLocalisation:
+    """SLAM's estimate of the pose: the truth, plus an offset, jitter and sway, unless a fault has frozen it."""
+
+    def __init__(self, body: BodyDynamics, clock: SimClock, quirks: Quirks, noise: random.Random) -> None:
+        self.mode: SlamMode = "off"
+        self.map_address = ""
+        self.offset: Point = (0.0, 0.0)  # of the believed position from the true one
+        self.dropouts = 0  # while there is one, no pose is published
+        self.error_codes: list[int] = []  # its reports carry the newest
         self.invalid = False
-        self._frozen: Pose | None = None
+        self._frozen_pose: Pose | None = None
         self._freezes = 0
-        self._attempt = 0  # a new fix mends every fault of the one before
+        self._start_count = 0  # a new start ends every jump and freeze of the one before
         self._first_pose_at = 0.0
-        self._body, self._clock, self._gap = body, clock, quirks.pose_gaps
-        most = quirks.pose_jitter / math.sqrt(2)
-        self._jitter = [(noise.uniform(-most, most), noise.uniform(-most, most)) for _ in range(_JITTERS)]
+        self._body = body
+        self._clock = clock
+        self._gap_time = quirks.pose_gaps
+        limit = quirks.pose_jitter / math.sqrt(2)
+        self._jitter = [
+            (noise.uniform(-limit, limit), noise.uniform(-limit, limit)) for _ in range(_JITTER_PERIOD_TICKS)
+        ]
 
     @property
     def localised(self) -> bool:
@@ -39,62 +50,89 @@ class Localisation:
 
     @property
     def frozen(self) -> bool:
-        return self._frozen is not None
+        return self._frozen_pose is not None
 
     @property
     def map_name(self) -> str:
-        return PurePosixPath(self.address).stem
+        return PurePosixPath(self.map_address).stem
 
     @property
     def believed(self) -> Pose:
-        """The pose without its noise."""
+        """The estimated pose, without jitter and sway."""
+        if self._frozen_pose is not None:
+            return self._frozen_pose
         body = self._body
-        return self._frozen or Pose(body.x + self.error[0], body.y + self.error[1], body.yaw)
+        offset_x, offset_y = self.offset
+        return _new_pose((body.x + offset_x, body.y + offset_y, body.yaw))
 
-    def start(self, mode: Literal["off", "localised", "mapping"], address: str = "", lag: float = 0.0) -> None:
-        self.mode, self.address, self.error = mode, address, (0.0, 0.0)
-        self.invalid, self._frozen, self._freezes = False, None, 0
-        self._attempt += 1
-        self._first_pose_at = self._clock.now + lag
+    def start(self, mode: SlamMode, map_address: str = "", delay: float = 0.0) -> None:
+        """Starts afresh in that mode, with an exact estimate. The first pose is published after the delay."""
+        self.mode = mode
+        self.map_address = map_address
+        self.offset = (0.0, 0.0)
+        self.invalid = False
+        self._frozen_pose = None
+        self._freezes = 0
+        self._start_count += 1
+        self._first_pose_at = self._clock.now + delay
 
-    def report(self) -> tuple[float, float, float] | None:
-        """The pose to publish now, if any."""
-        since = self._clock.now - self._first_pose_at
-        if self.mode == "off" or self.gaps or since < 0 or since % (_BETWEEN_GAPS + self._gap) > _BETWEEN_GAPS:
+    def reported_pose(self) -> tuple[float, float, float] | None:
+        """Returns the x, y and yaw to publish now, or None if no pose is published."""
+        running_for = self._clock.now - self._first_pose_at
+        if self.mode == "off" or self.dropouts or running_for < 0.0:
             return None
-        if self._frozen:
-            return self._frozen
-        body, (dx, dy) = self._body, self._jitter[self._clock.ticks % _JITTERS]
-        x, y, yaw = body.x + self.error[0] + dx, body.y + self.error[1] + dy, body.yaw
-        if not body.pace.sways or not (body.speed or body.turn_rate or body.stalled):
+        if self._gap_time and running_for % (_TIME_BETWEEN_GAPS_S + self._gap_time) > _TIME_BETWEEN_GAPS_S:
+            return None
+        if self._frozen_pose is not None:
+            return self._frozen_pose
+
+        body = self._body
+        ticks = self._clock.ticks
+        offset_x, offset_y = self.offset
+        jitter_x, jitter_y = self._jitter[ticks % _JITTER_PERIOD_TICKS]
+        x = body.x + offset_x + jitter_x
+        y = body.y + offset_y + jitter_y
+        yaw = body.yaw
+        is_stepping = body.moving or body.stalled
+        if not (is_stepping and body.sways):
             return x, y, yaw
-        effort = 1.0 if body.stalled else max(abs(body.speed) / body.top_speed, abs(body.turn_rate) / TURN_RATE)
-        swing = effort * _SWAYS[self._clock.ticks % _SWAY_TICKS]
-        left = swing * SWAY_SIDEWAYS
-        return x - left * math.sin(yaw), y + left * math.cos(yaw), wrap(yaw + swing * SWAY_ANGLE)
+
+        sway = _SWAY_WAVE[ticks % _SWAY_PERIOD_TICKS]
+        at_full_effort = body.speed == body.top_speed or body.stalled
+        if not at_full_effort:
+            sway *= max(abs(body.speed) / body.top_speed, abs(body.turn_rate) / MAX_TURN_RATE_RAD_PER_S)
+        left = sway * SWAY_SIDEWAYS_M
+        return x - left * math.sin(yaw), y + left * math.cos(yaw), wrap(yaw + sway * SWAY_ANGLE_RAD)
 
     def jump(self, distance: float, seconds: float) -> None:
+        """Shifts the estimate that far to the robot's left, for that long."""
         dx, dy = -distance * math.sin(self._body.yaw), distance * math.cos(self._body.yaw)
-        attempt = self._attempt
+        start_count = self._start_count
 
         def shift(sign: int) -> None:
-            if attempt == self._attempt:
-                self.error = self.error[0] + sign * dx, self.error[1] + sign * dy
+            if start_count == self._start_count:
+                offset_x, offset_y = self.offset
+                self.offset = offset_x + sign * dx, offset_y + sign * dy
 
         shift(1)
         self._clock.after(seconds, lambda: shift(-1))
 
     def freeze(self, seconds: float, *, invalid: bool = False) -> None:
+        """Repeats the present estimate for that long. With `invalid`, the reports also say that it is invalid."""
         if invalid:
-            self.invalid, self._frozen = True, None
-        self._frozen = self.believed
+            self.invalid = True
+            # The jump that comes with it shows, even if the pose was frozen already.
+            self._frozen_pose = None
+        self._frozen_pose = self.believed
         self._freezes += 1
-        attempt = self._attempt
+        start_count = self._start_count
 
-        def thaw() -> None:
-            if attempt == self._attempt:
-                self._freezes -= 1
-                if not self._freezes:
-                    self.invalid, self._frozen = False, None
+        def unfreeze() -> None:
+            if start_count != self._start_count:
+                return
+            self._freezes -= 1
+            if not self._freezes:
+                self.invalid = False
+                self._frozen_pose = None
 
-        self._clock.after(seconds, thaw)
+        self._clock.after(seconds, unfreeze)

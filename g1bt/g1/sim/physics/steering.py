@@ -1,4 +1,4 @@
-"""Getting the body somewhere: face the target, walk straight, brake, turn to the final heading."""
+"""Getting the body somewhere: face the target, walk straight, brake, and turn to the final heading."""
 
 import math
 from collections import deque
@@ -7,74 +7,101 @@ from typing import Literal
 
 from g1bt.common.geometry import Place, wrap
 from g1bt.g1.sim.clock import STEP
-from g1bt.g1.sim.physics.dynamics import TURN_RATE, Body
+from g1bt.g1.sim.physics.dynamics import MAX_TURN_RATE_RAD_PER_S, BodyDynamics
+from g1bt.g1.sim.physics.limits import clamp
 
-_ON_COURSE = 0.002
-_TOO_FAR_OFF = 0.2
-_NO_WALK = 0.03
+Velocities = tuple[float, float]  # speed and turn rate
+STAND_STILL: Velocities = (0.0, 0.0)
+
+_HEADING_TOLERANCE_RAD = 0.002
+_MAX_WALKING_HEADING_ERROR_RAD = 0.2
+_MIN_WALK_M = 0.03
 
 
-class Approach:
-    def __init__(self, target: Place, short: float) -> None:
-        self.target = target
+class GoalApproach:
+    """The controller for one target. It comes to rest `stop_short` metres before it."""
+
+    def __init__(self, target: Place, stop_short: float) -> None:
         self.phase: Literal["aim", "walk", "brake", "turn", "done"] = "aim"
         self.blocked_by: Literal["obstacle", "wall"] | None = None
-        self.remaining = math.inf
-        self._short = short
+        self.remaining = math.inf  # metres to the target
+        self._target_x = target.x
+        self._target_y = target.y
+        self._target_yaw = target.yaw
+        self._stop_short = stop_short
 
     def only_turns(self, distance: float) -> bool:
-        return distance <= self._short + _NO_WALK
+        """Returns whether a target at that distance is too near to walk to."""
+        return distance <= self._stop_short + _MIN_WALK_M
 
-    def steer(self, body: Body, x: float, y: float) -> tuple[float, float]:
-        """The speed and turn rate for a body that is believed to be at (x, y)."""
-        dx, dy = self.target.x - x, self.target.y - y
-        self.remaining = distance = math.hypot(dx, dy)
+    def steer(self, body: BodyDynamics, x: float, y: float) -> Velocities:
+        """Returns the velocities for a body that is believed to be at (x, y), and updates the attributes."""
+        dx, dy = self._target_x - x, self._target_y - y
+        distance = self.remaining = math.hypot(dx, dy)
+        distance_to_stop = distance - self._stop_short
         self.blocked_by = None
-        if self.phase in ("aim", "walk"):
-            to_go = distance - self._short
-            run_on = body.speed * body.speed / (2 * body.braking)
-            heading = math.atan2(dy, dx)
-            off = wrap(heading - body.yaw)
-            if (self.phase == "aim" and self.only_turns(distance)) or (self.phase == "walk" and to_go <= run_on):
-                self.phase = "brake"
-            else:
-                if body.obstacles and body.obstacle_towards(heading, distance):
-                    self.blocked_by = "obstacle"
-                elif body.wall_towards(heading, to_go):
-                    self.blocked_by = "wall"
-                if abs(off) > _TOO_FAR_OFF:
-                    self.phase = "aim"
-                elif abs(off) < _ON_COURSE:
-                    self.phase = "walk"
-                if self.blocked_by:
-                    return 0.0, 0.0
-                if self.phase == "walk":
-                    return body.top_speed, _turn_rate(off)
-                return 0.0, 0.0 if body.speed else _turn_rate(off)
+
+        if self.phase == "walk":
+            braking_distance = body.speed * body.speed / (2.0 * body.deceleration)
+            if distance_to_stop <= braking_distance:
+                return self._finish(body)
+        elif self.phase != "aim" or self.only_turns(distance):
+            return self._finish(body)
+
+        heading = math.atan2(dy, dx)
+        heading_error = wrap(heading - body.yaw)
+        turn_rate = 0.0
+        if abs(heading_error) < _HEADING_TOLERANCE_RAD:
+            self.phase = "walk"
+        else:
+            turn_rate = _turn_rate_for(heading_error)
+            if abs(heading_error) > _MAX_WALKING_HEADING_ERROR_RAD:
+                self.phase = "aim"
+
+        if body.obstacles and body.obstacle_towards(heading, distance):
+            self.blocked_by = "obstacle"
+            return STAND_STILL
+        if body.wall_towards(heading, distance_to_stop):
+            self.blocked_by = "wall"
+            return STAND_STILL
+        if self.phase == "walk":
+            return body.top_speed, turn_rate
+        # It stops before it turns on the spot.
+        return STAND_STILL if body.speed else (0.0, turn_rate)
+
+    def _finish(self, body: BodyDynamics) -> Velocities:
+        """Brakes, and then turns to the target's heading if it has one."""
         if body.speed:
-            return 0.0, 0.0
-        rate = 0.0 if self.target.yaw is None else _turn_rate(wrap(self.target.yaw - body.yaw))
-        self.phase = "turn" if rate else "done"
-        return 0.0, rate
+            if self.phase in ("aim", "walk"):
+                self.phase = "brake"
+            return STAND_STILL
+        heading_error = 0.0 if self._target_yaw is None else wrap(self._target_yaw - body.yaw)
+        if abs(heading_error) < _HEADING_TOLERANCE_RAD:
+            self.phase = "done"
+            return STAND_STILL
+        self.phase = "turn"
+        return 0.0, _turn_rate_for(heading_error)
 
 
-class Driver:
+class RemoteDriver:
     """A person with the remote, who takes the robot through some places and stands a while at each."""
 
-    def __init__(self, places: Iterable[Place], dwell: float) -> None:
-        self.ahead = deque(Approach(place, 0.0) for place in places)
-        self._dwell = dwell
-        self._stood = 0.0
+    def __init__(self, places: Iterable[Place], dwell_time: float) -> None:
+        self.approaches = deque(GoalApproach(place, 0.0) for place in places)  # to the places that are left
+        self._dwell_time = dwell_time
+        self._stood_for = 0.0
 
-    def steer(self, body: Body) -> tuple[float, float]:
-        velocities = self.ahead[0].steer(body, body.x, body.y)
-        if self.ahead[0].phase == "done":
-            self._stood += STEP
-            if self._stood >= self._dwell:
-                self.ahead.popleft()
-                self._stood = 0.0
+    def steer(self, body: BodyDynamics) -> Velocities:
+        approach = self.approaches[0]
+        velocities = approach.steer(body, body.x, body.y)
+        if approach.phase == "done":
+            self._stood_for += STEP
+            if self._stood_for >= self._dwell_time:
+                self.approaches.popleft()
+                self._stood_for = 0.0
         return velocities
 
 
-def _turn_rate(off: float) -> float:
-    return 0.0 if abs(off) < _ON_COURSE else max(-TURN_RATE, min(TURN_RATE, off / STEP))
+def _turn_rate_for(heading_error: float) -> float:
+    """Returns the rate that removes the error in one step, as far as the robot can turn that fast."""
+    return clamp(heading_error / STEP, MAX_TURN_RATE_RAD_PER_S)

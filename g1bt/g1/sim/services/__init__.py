@@ -1,1 +1,1 @@
-"""The simulated robot's services."""
+"""The simulated robot's RPC services, and the topics that they publish."""

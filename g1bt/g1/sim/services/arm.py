@@ -1,15 +1,24 @@
-"""The arm service: gestures."""
+"""The arm service: preset gestures and taught motions."""
 
 import json
 from collections import deque
 
-from g1bt.g1.sim.clock import Clock
+from g1bt.g1.sim import api_ids
+from g1bt.g1.sim.clock import SimClock
 from g1bt.g1.sim.faults.quirks import Quirks
-from g1bt.g1.sim.services.calls import UNKNOWN_API, Answer, Malformed, number, parse, part, text
+from g1bt.g1.sim.services.calls import (
+    OK,
+    UNKNOWN_API,
+    MalformedParameter,
+    Respond,
+    get_number,
+    get_text,
+    parse_parameter,
+)
+from g1bt.robot.link import Request
 
-_REMEMBERED = 1000
 _RELEASE = 99
-_ACTIONS = {
+_ACTION_NAMES = {
     _RELEASE: "release arm",
     11: "two-hand kiss",
     12: "left kiss",
@@ -27,76 +36,112 @@ _ACTIONS = {
     26: "high wave",
     27: "shake hand",
 }
-_HELD_POSES = frozenset({15, 18, 19, 20, 21, 22, 23, 24, 27})
-_TAUGHT, _TAUGHT_TIME = -1, 5.0
-_ACTION_TIME = 4.2
-_RELEASE_TIME = 1.5
-_LONGEST_HOLD = 20.0
+_ACTIONS_THAT_HOLD = frozenset({15, 18, 19, 20, 21, 22, 23, 24, 27})
+_TAUGHT_MOTION = -1  # in place of an action's id
+
+_ACTION_TIME_S = 4.2
+_TAUGHT_TIME_S = 5.0
+_RELEASE_TIME_S = 1.5
+_MAX_HOLD_TIME_S = 20.0
+_MAX_HISTORY = 1000
+
+# RPC statuses
+_BUSY = 7400
+_HOLDING = 7401
+_UNKNOWN_ACTION = 7402
 
 
-class Arm:
-    def __init__(self, clock: Clock, quirks: Quirks) -> None:
-        self.gestures: deque[int] = deque(maxlen=_REMEMBERED)
-        self._latest = _RELEASE
-        self._ends_at = self._down_at = 0.0
-        self._clock, self._quirks = clock, quirks
-        self.taught: deque[str] = deque(maxlen=_REMEMBERED)
-        self._keys = ("action_id", "data") if quirks.arm_key == "either" else (quirks.arm_key,)
+class ArmService:
+    """Runs one action at a time, and replies when it ends. After some actions the arms hold their last pose."""
+
+    def __init__(self, clock: SimClock, quirks: Quirks) -> None:
+        self.gestures: deque[int] = deque(maxlen=_MAX_HISTORY)
+        self.taught: deque[str] = deque(maxlen=_MAX_HISTORY)
+        self._latest_action = _RELEASE
+        self._busy_until = 0.0
+        self._raised_until = 0.0
+        self._clock = clock
+        self._quirks = quirks
+        self._action_keys = ("action_id", "data") if quirks.arm_key == "either" else (quirks.arm_key,)
 
     @property
     def holding(self) -> int | None:
-        held = self._latest in _HELD_POSES and self._clock.now < self._ends_at + _LONGEST_HOLD
-        return self._latest if held else None
+        """The id of the action whose pose the arms hold."""
+        if self._latest_action in _ACTIONS_THAT_HOLD and self._clock.now < self._busy_until + _MAX_HOLD_TIME_S:
+            return self._latest_action
+        return None
 
     @property
     def raised(self) -> bool:
-        return self._clock.now < self._down_at or self.holding is not None
+        return self._clock.now < self._raised_until or self.holding is not None
 
-    def call(self, api_id: int, parameter: str, answer: Answer) -> None:
-        if api_id == 7106:
-            self._act(parse(parameter), answer)
-        elif api_id == 7107:
-            presets = [{"id": action, "name": name} for action, name in _ACTIONS.items()]
-            names, flat = self._quirks.taught_gestures, self._quirks.flat_gesture_list
-            taught = [{"name": name} if flat else {"name": name, "time": _TAUGHT_TIME} for name in names]
-            answer(0, json.dumps({"actions": presets + taught} if flat else [presets, taught]))
-        elif api_id == 7108:
-            self._play(text(part(parse(parameter), "action_name")), answer)
-        elif api_id == 7113:
-            if self._latest == _TAUGHT:
-                self._latest, self._ends_at = _RELEASE, min(self._ends_at, self._clock.now + _RELEASE_TIME)
-                self._down_at = self._ends_at
-            answer(0, "")
-        else:
-            answer(UNKNOWN_API, "")
+    def serve(self, request: Request, respond: Respond) -> None:
+        match request.api_id:
+            case api_ids.EXECUTE_ACTION:
+                self._execute(self._action_in(parse_parameter(request.parameter)), respond)
+            case api_ids.LIST_ACTIONS:
+                respond(OK, json.dumps(self._action_list()))
+            case api_ids.PLAY_TAUGHT:
+                self._play_taught(get_text(parse_parameter(request.parameter), "action_name"), respond)
+            case api_ids.STOP_TAUGHT:
+                self._stop_taught()
+                respond(OK, "")
+            case _:
+                respond(UNKNOWN_API, "")
 
-    def _play(self, name: str, answer: Answer) -> None:
+    def _action_list(self) -> object:
+        presets = [{"id": action, "name": name} for action, name in _ACTION_NAMES.items()]
+        taught_names = self._quirks.taught_gestures
+        if self._quirks.flat_gesture_list:
+            return {"actions": [*presets, *({"name": name} for name in taught_names)]}
+        return [presets, [{"name": name, "time": _TAUGHT_TIME_S} for name in taught_names]]
+
+    def _play_taught(self, name: str, respond: Respond) -> None:
         if name not in self._quirks.taught_gestures:
-            answer(7402, "")
+            respond(_UNKNOWN_ACTION, "")
         elif self.raised:
-            answer(7400, "")
+            respond(_BUSY, "")
         else:
             self.taught.append(name)
-            self._latest = _TAUGHT
-            self._ends_at = self._down_at = self._clock.now + _TAUGHT_TIME
-            self._clock.after(_TAUGHT_TIME * self._quirks.taught_reply_waits, lambda: answer(0, ""))
+            self._latest_action = _TAUGHT_MOTION
+            self._busy_until = self._clock.now + _TAUGHT_TIME_S
+            self._raised_until = self._busy_until
+            reply_delay = _TAUGHT_TIME_S if self._quirks.taught_reply_waits else 0.0
+            self._clock.after(reply_delay, lambda: respond(OK, ""))
 
-    def _act(self, data: object, answer: Answer) -> None:
+    def _stop_taught(self) -> None:
+        if self._latest_action == _TAUGHT_MOTION:
+            self._latest_action = _RELEASE
+            self._busy_until = min(self._busy_until, self._clock.now + _RELEASE_TIME_S)
+            self._raised_until = self._busy_until
+
+    def _action_in(self, data: object) -> int | None:
+        """Returns the known action that the parameter names under a key that this robot reads, or else None."""
         if not isinstance(data, dict):
-            raise Malformed
-        action = next((number(data[key]) for key in self._keys if key in data), -1.0)
-        now, holding = self._clock.now, self.holding
+            raise MalformedParameter
+        for key in self._action_keys:
+            if key in data:
+                action = get_number(data, key)
+                return int(action) if action in _ACTION_NAMES else None
+        return None
+
+    def _execute(self, action: int | None, respond: Respond) -> None:
+        now = self._clock.now
+        holding = self.holding
+        # Asking for the held pose again also releases it.
         releases = action in (_RELEASE, holding)
-        if action not in _ACTIONS:
-            answer(7402, "")
-        elif now < self._ends_at and action != _RELEASE:
-            answer(7400, "")
+        if action is None:
+            respond(_UNKNOWN_ACTION, "")
+        elif now < self._busy_until and action != _RELEASE:
+            respond(_BUSY, "")
         elif holding is not None and not releases:
-            answer(7401, "")
+            respond(_HOLDING, "")
         else:
-            self.gestures.append(int(action))
-            lowering = releases and self._latest == _RELEASE  # another release raises nothing
-            self._latest = _RELEASE if releases else int(action)
-            self._ends_at = round(max(now, self._ends_at) + (_RELEASE_TIME if releases else _ACTION_TIME), 6)
-            self._down_at = self._down_at if lowering else self._ends_at
-            self._clock.after(self._ends_at - now, lambda: answer(0, ""))
+            self.gestures.append(action)
+            duration = _RELEASE_TIME_S if releases else _ACTION_TIME_S
+            self._busy_until = round(max(now, self._busy_until) + duration, 6)
+            repeats_release = releases and self._latest_action == _RELEASE
+            if not repeats_release:
+                self._raised_until = self._busy_until
+            self._latest_action = _RELEASE if releases else action
+            self._clock.after(self._busy_until - now, lambda: respond(OK, ""))

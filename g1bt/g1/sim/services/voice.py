@@ -6,110 +6,179 @@ from collections.abc import Callable
 from functools import partial
 
 from g1bt.g1.protocol.messages import AudioText
-from g1bt.g1.sim.clock import Clock
+from g1bt.g1.sim import api_ids
+from g1bt.g1.sim.clock import SimClock
 from g1bt.g1.sim.faults.quirks import Quirks
-from g1bt.g1.sim.services.calls import UNKNOWN_API, Answer, Malformed, number, parse, part, text
+from g1bt.g1.sim.physics.dynamics import BodyDynamics
+from g1bt.g1.sim.services.calls import (
+    OK,
+    UNKNOWN_API,
+    MalformedParameter,
+    Respond,
+    get_number,
+    get_text,
+    parse_parameter,
+)
 from g1bt.robot.link import Request
 
-_REMEMBERED = 1000
-_BYTES_A_SECOND = 32_000
-_LONGEST_KEPT = 120 * _BYTES_A_SECOND
-_LETTERS_A_SECOND = 14.0
-_ECHO_AFTER = 0.6
-_REPLY_AFTER = 2.0
+_BAD_VOICE_PARAMETER = 100  # an RPC status
+_MAX_HISTORY = 1000
+_START_VOLUME = 80
+
+_BYTES_PER_SAMPLE = 2
+_STREAM_BYTES_PER_S = 32_000
+_MAX_KEPT_BYTES = 120 * _STREAM_BYTES_PER_S
+
+_CHINESE_SPEAKER_ID = 0
+_ENGLISH_SPEAKER_ID = 1
+_CHINESE_CHARACTERS_PER_S = 4
+_ENGLISH_CHARACTERS_PER_S = 14.0
+_SPEECH_OVERHEAD_S = 0.4
+_ECHO_DELAY_S = 0.6
+_VISITOR_REPLY_DELAY_S = 2.0
 
 
-class Voice:
-    def __init__(self, clock: Clock, quirks: Quirks, publish: Callable[[AudioText], None]) -> None:
-        self.spoken: deque[str] = deque(maxlen=_REMEMBERED)
-        self.played: deque[str] = deque(maxlen=_REMEMBERED)
-        self.replies: deque[str] = deque()  # a visitor's, each for the next time that it stands and falls silent
-        self.stands: Callable[[], bool] = lambda: True
-        self.volume = 80
+class VoiceService:
+    """The speaker, the speech recognition and the LED. `publish` is called with each text for rt/audio_msg."""
+
+    def __init__(
+        self, body: BodyDynamics, clock: SimClock, quirks: Quirks, publish: Callable[[AudioText], None]
+    ) -> None:
+        self.spoken: deque[str] = deque(maxlen=_MAX_HISTORY)
+        self.played: deque[str] = deque(maxlen=_MAX_HISTORY)
+        # A visitor says the next of these each time that the robot stands and falls silent.
+        self.visitor_replies: deque[str] = deque()
+        self.volume = _START_VOLUME
         self.led: tuple[int, ...] | None = None
         self.samples = bytearray()  # of the latest stream
-        self.gaps = 0  # times that a stream has run dry and gone on
-        self.sounding = False
-        self.stream: str | None = None
-        self._clock, self._quirks, self._publish = clock, quirks, publish
-        self._until = 0.0
+        self.underruns = 0  # how often a stream has run out of samples and then gone on
+        self.playing = False
+        self.stream_id: str | None = None
+        self._playing_until = 0.0
+        self._body = body
+        self._clock = clock
+        self._quirks = quirks
+        self._publish = publish
 
-    def serve(self, request: Request, answer: Answer) -> None:
-        api_id = request.api_id
+    def serve(self, request: Request, respond: Respond) -> None:
         try:
-            if api_id == 1001:
-                self._speak(parse(request.parameter))
-            elif api_id == 1003:
-                self._play(parse(request.parameter), request)
-            elif api_id == 1004:
-                text(part(parse(request.parameter), "app_name"))
-                self.stream = None
-                self._sound_for(0.0, append=False)
-            elif api_id == 1006:
-                self.volume = _whole(part(parse(request.parameter), "volume"), 100)
-            elif api_id == 1010:
-                self.led = tuple(_whole(part(parse(request.parameter), colour), 255) for colour in "RGB")
-            elif api_id != 1005:
-                answer(UNKNOWN_API, "")
-                return
-        except Malformed:
-            answer(100, "")
+            status, data = self._execute(request)
+        except MalformedParameter:
+            respond(_BAD_VOICE_PARAMETER, "")
         else:
-            answer(0, json.dumps({"volume": self.volume}) if api_id == 1005 else "")
+            respond(status, data)
 
     def hear(self, words: str) -> None:
-        fields = {"index": 1, "timestamp": int(self._clock.now * 1000), "text": words, "angle": 0, "speaker_id": 0}
-        self._publish(
-            AudioText(
-                json.dumps({**fields, "sense": "unknown", "confidence": 0.5, "language": "en-US", "is_final": False})
-            )
-        )
+        """Publishes the words as a result of the speech recognition."""
+        result = {
+            "index": 1,
+            "timestamp": int(self._clock.now * 1000),
+            "text": words,
+            "angle": 0,
+            "speaker_id": 0,
+            "sense": "unknown",
+            "confidence": 0.5,
+            "language": "en-US",
+            "is_final": False,
+        }
+        self._publish(AudioText(json.dumps(result)))
+
+    def _execute(self, request: Request) -> tuple[int, str]:
+        """Returns the status and the data of the reply."""
+        match request.api_id:
+            case api_ids.SPEAK:
+                self._speak(parse_parameter(request.parameter))
+            case api_ids.PLAY_STREAM:
+                self._play_chunk(parse_parameter(request.parameter), request)
+            case api_ids.STOP_PLAYING:
+                self._stop_playing(parse_parameter(request.parameter))
+            case api_ids.GET_VOLUME:
+                return OK, json.dumps({"volume": self.volume})
+            case api_ids.SET_VOLUME:
+                self.volume = _get_integer(parse_parameter(request.parameter), "volume", highest=100)
+            case api_ids.SET_LED:
+                colour = parse_parameter(request.parameter)
+                self.led = tuple(_get_integer(colour, channel, highest=255) for channel in "RGB")
+            case _:
+                return UNKNOWN_API, ""
+        return OK, ""
 
     def _speak(self, data: object) -> None:
-        chinese = _whole(part(data, "speaker_id"), 1) == 0
-        self.spoken.append(words := text(part(data, "text")))
-        self.stream = None
-        self._sound_for(seconds := 0.4 + len(words) / (4 if chinese else _LETTERS_A_SECOND), append=False)
+        speaker_id = _get_integer(data, "speaker_id", highest=_ENGLISH_SPEAKER_ID)
+        words = get_text(data, "text")
+        rate = _CHINESE_CHARACTERS_PER_S if speaker_id == _CHINESE_SPEAKER_ID else _ENGLISH_CHARACTERS_PER_S
+        seconds = _SPEECH_OVERHEAD_S + len(words) / rate
+        self.spoken.append(words)
+        self.stream_id = None
+        self._play_for(seconds, append=False)
         if self._quirks.hears_itself:
-            self._clock.after(seconds + _ECHO_AFTER, lambda: self.hear(words))
+            self._clock.after(seconds + _ECHO_DELAY_S, lambda: self.hear(words))
 
-    def _play(self, data: object, request: Request) -> None:
-        text(part(data, "app_name"))
-        stream = text(part(data, "stream_id"))
-        if len(request.binary) % 2:
-            raise Malformed
-        append, self.stream = stream == self.stream, stream
-        self.gaps += append and not self.sounding
-        if not append:
+    def _play_chunk(self, data: object, request: Request) -> None:
+        get_text(data, "app_name")
+        stream_id = get_text(data, "stream_id")
+        if len(request.binary) % _BYTES_PER_SAMPLE:
+            raise MalformedParameter
+        continues_stream = stream_id == self.stream_id
+        self.stream_id = stream_id
+        if not continues_stream:
             self.samples.clear()
-            # Only in this process does a request say what its samples are.
-            kind, _, name = request.clip[0].partition(":") if request.clip else ("", "", "")
-            self.spoken.append(name.partition(":")[2]) if kind == "say" else self.played.append(name)
-        if len(self.samples) < _LONGEST_KEPT:
+            self._note_clip(request)
+        elif not self.playing:
+            self.underruns += 1
+        if len(self.samples) < _MAX_KEPT_BYTES:
             self.samples += request.binary
-        self._sound_for(len(request.binary) / _BYTES_A_SECOND, append=append)
+        self._play_for(len(request.binary) / _STREAM_BYTES_PER_S, append=continues_stream)
 
-    def _sound_for(self, seconds: float, *, append: bool) -> None:
+    def _note_clip(self, request: Request) -> None:
+        """Adds a new stream to `spoken` or `played`. A request names its clip only within one process."""
+        key = ""
+        if request.clip:
+            key, _, _ = request.clip
+        kind, _, name = key.partition(":")
+        if kind == "say":
+            _voice, _, words = name.partition(":")
+            self.spoken.append(words)
+        else:
+            self.played.append(name)
+
+    def _stop_playing(self, data: object) -> None:
+        get_text(data, "app_name")
+        self.stream_id = None
+        self._play_for(0.0, append=False)
+
+    def _play_for(self, seconds: float, *, append: bool) -> None:
+        """Plays a sound of that length: with `append` after what is playing, and else in its place."""
         now = self._clock.now
-        until = self._until = (max(now, self._until) if append else now) + seconds
-        if seconds and not (append and self.sounding):
-            self._report(True)
-        self._clock.after(until - now, lambda: self._report(False) if self._until == until and self.sounding else None)
+        starts_at = max(now, self._playing_until) if append else now
+        ends_at = self._playing_until = starts_at + seconds
+        is_seamless = append and self.playing
+        if seconds and not is_seamless:
+            self._set_playing(True)
 
-    def _reply(self, silent_since: float) -> None:
-        if self.replies and self._until == silent_since and self.stands():
-            self.hear(self.replies.popleft())
+        def finish() -> None:
+            if self.playing and self._playing_until == ends_at:
+                self._set_playing(False)
 
-    def _report(self, sounding: bool) -> None:
-        self.sounding = sounding
-        if self.replies and not sounding:
-            self._clock.after(_REPLY_AFTER, partial(self._reply, self._until))
+        self._clock.after(ends_at - now, finish)
+
+    def _set_playing(self, playing: bool) -> None:
+        self.playing = playing
+        if self.visitor_replies and not playing:
+            self._clock.after(_VISITOR_REPLY_DELAY_S, partial(self._let_visitor_reply, self._playing_until))
         # Release 0.1.0 had no such reports, and the steady pace keeps its timing.
         if not self._quirks.no_play_state and self._quirks.pace != "steady":
-            self._publish(AudioText(f'{{"play_state":{int(sounding)}}}'))
+            self._publish(AudioText(f'{{"play_state":{int(playing)}}}'))
+
+    def _let_visitor_reply(self, silent_since: float) -> None:
+        stayed_silent = self._playing_until == silent_since
+        if self.visitor_replies and stayed_silent and not self._body.moving:
+            self.hear(self.visitor_replies.popleft())
 
 
-def _whole(value: object, most: int) -> int:
-    if not 0 <= number(value) <= most:
-        raise Malformed
-    return int(number(value))
+def _get_integer(data: object, key: str, *, highest: int) -> int:
+    """Returns a field that is from 0 to `highest`, without its fraction. Raises MalformedParameter."""
+    value = get_number(data, key)
+    if not 0 <= value <= highest:
+        raise MalformedParameter
+    return int(value)

@@ -7,7 +7,7 @@ import pytest
 from pytest import approx
 
 from g1bt.g1.protocol.messages import SlamText
-from g1bt.g1.sim.faults.events import EFFECTS, Event
+from g1bt.g1.sim.faults.events import EFFECTS, SimulatedEvent
 from g1bt.robot.link import Command
 from g1bt.robot.readings import BUTTONS, Battery, Ignored, LowState, Odometry
 from g1bt.robot.sensors import SIGNALS
@@ -173,7 +173,7 @@ def test_the_body_reports_its_troubles_until_they_end():
 
 def test_someone_drives_it_and_stands_at_each_place():
     bench = Bench(setup={"localised": False})
-    bench.robot.apply(Event.model_validate({"drive": [[2, 0], [2, 2, "180deg"]], "dwell": "4s"}))
+    bench.robot.apply(SimulatedEvent.model_validate({"drive": [[2, 0], [2, 2, "180deg"]], "dwell": "4s"}))
     assert not bench.run(8).robot.moving and bench.away(2, 0) < 0.04 and bench.robot.driven
     assert bench.run(20).away(2, 2) < 0.04 and abs(bench.robot.pose.yaw) == approx(math.pi, abs=0.01)
     assert not bench.robot.driven
