@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 from g1bt.cli.connection import add_robot_arguments, profile_from
 from g1bt.common.errors import RobotUnavailable
-from g1bt.g1.dds.doctor.diagnosis import Finding, the_robot, this_computer
+from g1bt.g1.dds.doctor.diagnosis import DoctorFinding, the_robot, this_computer
 from g1bt.g1.dds.doctor.fixing import switch_on, switched_off
 from g1bt.g1.dds.doctor.probe import probe
 from g1bt.syntax.wording import plural, printable
@@ -34,21 +34,21 @@ def main(args: argparse.Namespace) -> int:
     return 0
 
 
-def _findings(args: argparse.Namespace) -> Iterator[Finding]:
+def _findings(args: argparse.Namespace) -> Iterator[DoctorFinding]:
     local = list(this_computer())
     yield from local
     try:
         profile = profile_from(args)
-        yield Finding("ok", "interface", str(profile))
+        yield DoctorFinding("ok", "interface", str(profile))
         if all(finding.level != "fault" for finding in local):
             seen = probe(profile)
             if args.fix and (off := " and ".join(switched_off(seen))) and (args.yes or _agreed(off)):
                 switch_on(profile, seen)
-                yield Finding("note", "fix", f"asked the robot to switch on {off}")
+                yield DoctorFinding("note", "fix", f"asked the robot to switch on {off}")
                 seen = probe(profile)
             yield from the_robot(profile, seen)
     except RobotUnavailable as error:
-        yield Finding("fault", "connection", str(error))
+        yield DoctorFinding("fault", "connection", str(error))
 
 
 def _agreed(programs: str) -> bool:

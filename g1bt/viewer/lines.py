@@ -88,7 +88,9 @@ def summary_headline(end: Mapping[str, Any]) -> str:
 def summary_rows(end: Mapping[str, Any], sources: Mapping[str, str]) -> Iterator[SummaryRow]:
     if (pose := end["pose"]) and end["status"] != "success":
         yield SummaryRow(
-            "pose", "Pose", f"x {format_fixed(pose['x'], 2)}, y {format_fixed(pose['y'], 2)}, yaw {heading(pose['yaw'])}"
+            "pose",
+            "Pose",
+            f"x {format_fixed(pose['x'], 2)}, y {format_fixed(pose['y'], 2)}, yaw {heading(pose['yaw'])}",
         )
     if end["skipped"]:
         yield SummaryRow("skipped", "Skipped", listing(end["skipped"]))

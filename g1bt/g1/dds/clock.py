@@ -5,7 +5,7 @@ import time
 
 
 def now() -> float:
-    """Seconds that go on counting while a laptop sleeps, as the robot goes on walking."""
+    """Returns seconds that go on counting while a laptop sleeps, as the robot goes on walking."""
     if sys.platform == "linux":
         return time.clock_gettime(time.CLOCK_BOOTTIME)
     if sys.platform == "darwin":

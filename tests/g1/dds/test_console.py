@@ -6,6 +6,7 @@ import time
 from functools import partial
 
 from tests.g1.dds.harness import LONG_WALK, until
+from tests.g1.sim.api_ids import GET_GAIT, GET_VERSION, GOTO, PAUSE
 
 # Makes all its requests at once, from inside the namespace.
 CLIENT = """
@@ -41,19 +42,19 @@ def the_console_dies(number, network):
     killed_at = time.monotonic()
     console.send_signal(number)
     robot.until_stopped(console)
-    assert robot.requests(1201)[0].time - killed_at < 1.5
+    assert robot.requests(PAUSE)[0].time - killed_at < 1.5
     until(lambda: network.pids() == {robot.process.pid})
 
     serving(network)
     [(_, [run])] = ask(network, ("GET", "runs", None))
     assert (run["state"], run["result"]["status"], run["resumable"]) == ("ended", "aborted", True)
-    assert len(robot.requests(1102)) == 1
+    assert len(robot.requests(GOTO)) == 1
 
 
 def not_ready(network):
     robot, _ = network.robot(battery=5), serving(network)
     until(lambda: "battery is critical" in str(ask(network, ("GET", "robot", None))[0][1]["reasons"]))
-    assert {request.api_id for request in robot.requests()} <= {1, 7001}
+    assert {request.api_id for request in robot.requests()} <= {GET_VERSION, GET_GAIT}
 
 
 def test_the_robot_stops_when_the_console_dies_and_a_new_one_starts_nothing(networks):

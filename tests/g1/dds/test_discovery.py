@@ -50,10 +50,12 @@ def test_two_laptops_that_hear_only_the_robot_notice_each_other(networks, nftabl
     run = one.run(LONG_WALK, "--peer", ONBOARD)
     robot.until_walking(run)
     second = other.run(LONG_WALK, "--peer", ONBOARD)
-    assert second.wait() == 3 and "Another g1bt run" in second.output
+    assert second.wait() == 3
+    assert "Another g1bt run" in second.output
     assert robot.truth.moving
     assert other.g1bt("stop", *other.flags, "--peer", ONBOARD).wait() == 0
-    assert run.result()["reason"] == "stopped by the operator" and not robot.truth.goal_live
+    assert run.result()["reason"] == "stopped by the operator"
+    assert not robot.truth.goal_live
 
 
 @pytest.mark.slow

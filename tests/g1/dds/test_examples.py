@@ -9,6 +9,7 @@ from functools import partial
 import pytest
 
 from tests.g1.dds.harness import CHECKOUT, until
+from tests.g1.sim.api_ids import GOTO
 
 LONGEST = 200
 BEHAVIOURS = ["--behaviours", CHECKOUT / "behaviours"]
@@ -36,7 +37,7 @@ def patrol_across_a_cable_with_faults_replays(laptop, onboard):
     events = [
         {"when": "pose.x > 3", "obstacle": "ahead", "for": 3},
         {"at": 10, "garbage": 3},
-        {"lose": "replies", "api": 1102},
+        {"lose": "replies", "api": GOTO},
     ]
     robot = onboard.robot(quirks={"walking_speed": 1}, events=events)
     run = example(laptop, "patrol.yaml")

@@ -9,6 +9,7 @@ import time
 from functools import partial
 
 from tests.g1.dds.harness import mid_walk, until
+from tests.g1.sim.api_ids import CLOSE_SLAM, GET_VERSION, GOTO, PAUSE, SET_VELOCITY
 
 ERRAND = """
 map: /home/unitree/lab.pcd
@@ -52,7 +53,7 @@ def assert_stopped_for_good(network, robot):
     truth = robot.truth
     assert not truth.moving
     assert not truth.goal_live
-    assert len(robot.requests(1102)) == 1
+    assert len(robot.requests(GOTO)) == 1
     assert network.pids() == {robot.process.pid}
 
 
@@ -87,12 +88,12 @@ def unconfirmed(laptop, onboard):
 
 
 def a_stop_without_slam(network):
-    lost = [{"lose": "requests", "api": api_id, "for": "forever"} for api_id in (1, 1201, 1901)]
+    lost = [{"lose": "requests", "api": api_id, "for": "forever"} for api_id in (GET_VERSION, PAUSE, CLOSE_SLAM)]
     robot = network.robot(events=lost)
     stop = network.g1bt("stop", *network.flags)
     assert stop.wait() == 4, stop.output
     assert "NOT CONFIRMED" in stop.output
-    assert '"velocity": [0.0, 0.0, 0.0]' in robot.requests(7105)[0].parameter
+    assert '"velocity": [0.0, 0.0, 0.0]' in robot.requests(SET_VELOCITY)[0].parameter
 
 
 def test_every_way_out_stops_the_robot_or_is_exit_4(networks, nftables):

@@ -9,6 +9,7 @@ from itertools import groupby
 import pytest
 
 from tests.g1.dds.harness import mid_walk, until
+from tests.g1.sim.api_ids import CLOSE_SLAM, SPEAK
 
 PLACES = {"a": (2.5, 0), "b": (2.5, 2.5), "home": (0, 0)}
 PATROL = """\
@@ -49,8 +50,8 @@ def patrol_with_cuts(networks, laptop, watchdog, moments, seed, longest):
     }
     for moment in moments:
         if moment == "speaking":
-            said["before"] = len(robot.requests(1001))
-            until(lambda: len(robot.requests(1001)) > said["before"], lambda: run.output)
+            said["before"] = len(robot.requests(SPEAK))
+            until(lambda: len(robot.requests(SPEAK)) > said["before"], lambda: run.output)
         else:
             robot.until(conditions[moment], run)
         time.sleep(dice.uniform(0, 0.4))
@@ -59,8 +60,10 @@ def patrol_with_cuts(networks, laptop, watchdog, moments, seed, longest):
     assert run.wait(60 * laps) == 0, run.output
     rests = [nearest(truth) for truth in robot.history if not truth.moving]
     visits = [name for name, _ in groupby(name for away, name in rests if away < 0.6)]
-    assert visits == ["home", *[*PLACES] * laps] and run.result()["visited"] == [*PLACES] * laps
-    assert robot.requests(1901) == [] and "the link is back" in run.output
+    assert visits == ["home", *[*PLACES] * laps]
+    assert run.result()["visited"] == [*PLACES] * laps
+    assert robot.requests(CLOSE_SLAM) == []
+    assert "the link is back" in run.output
 
 
 def test_short_outages_are_ridden_out(networks, nftables):
@@ -89,7 +92,9 @@ def test_a_long_outage_ends_the_run(networks, nftables, watchdog):
     robot, run = mid_walk(laptop, onboard=onboard)
     time.sleep(2)
     outage((laptop, onboard), 15)
-    assert run.result()["status"] == "aborted" and "link_gap" in run.result()["reason"]
+    assert run.result()["status"] == "aborted"
+    assert "link_gap" in run.result()["reason"]
     stopped = robot.until_stopped(run)
     time.sleep(2)
-    assert robot.truth.pose == stopped.pose and stopped.pose[0] < (3 if watchdog else 9)
+    assert robot.truth.pose == stopped.pose
+    assert stopped.pose[0] < (3 if watchdog else 9)

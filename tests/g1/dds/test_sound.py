@@ -5,6 +5,7 @@ import signal
 import pytest
 
 from tests.g1.dds.harness import until
+from tests.g1.sim.api_ids import STOP_PLAYING, STOP_TAUGHT
 from tests.sounds import pitch_of, seconds_of, tone
 
 WITH_MUSIC = """
@@ -34,7 +35,7 @@ def killed(network):
     run = network.run("steps: [parallel: [play: song.wav, gesture: {taught: dance}]]")
     robot.until(lambda truth: truth.sounding and truth.arms_raised, run)
     run.send_signal(signal.SIGKILL)
-    until(lambda: robot.requests(1004) and robot.requests(7113))
+    until(lambda: robot.requests(STOP_PLAYING) and robot.requests(STOP_TAUGHT))
 
 
 def test_a_song_arrives_whole_and_ends_with_its_runner(networks):

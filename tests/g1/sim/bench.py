@@ -11,6 +11,7 @@ from g1bt.g1.sim.setup import Simulation
 from g1bt.maps.plans.drawn import DrawnPlan
 from g1bt.maps.site import Site
 from g1bt.robot.link import Reply, Request
+from tests.g1.sim.api_ids import GOTO, INIT_POSE
 
 MAP = "/home/unitree/lab.pcd"
 
@@ -38,10 +39,10 @@ class Bench:
         return self._sent
 
     def go(self, *pose):
-        return self.send(1102, {"data": {"targetPose": pose_json(*pose), "mode": 1}})
+        return self.send(GOTO, {"data": {"targetPose": pose_json(*pose), "mode": 1}})
 
     def localise(self, *pose, address=MAP):
-        request = self.send(1804, {"data": {**pose_json(*pose), "address": address}})
+        request = self.send(INIT_POSE, {"data": {**pose_json(*pose), "address": address}})
         self.run(1.5)
         return request
 

@@ -36,7 +36,8 @@ def real_time_for(link, wall, seconds):
 def test_a_reply_comes_with_the_next_receive():
     link = SimLink(SimulatedRobot(Simulation()))
     link.send(Request(7, SLAM, 1, "{}"))
-    assert Reply(7, 0, "1.0.0.1") in link.receive() and link.now() == 0.05
+    assert Reply(7, 0, "1.0.0.1") in link.receive()
+    assert link.now() == 0.05
 
 
 def test_the_pace_can_change_at_any_time(wall):

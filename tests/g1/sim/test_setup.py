@@ -32,7 +32,8 @@ def test_the_usual_spellings(tmp_path):
         """,
     ).events
     values = [getattr(event, event.effect) for event in events]
-    assert values == ["ahead", 15, 10, "A", "yes", Place(6, 0, name="door")] and events[0].lasts == 6
+    assert values == ["ahead", 15, 10, "A", "yes", Place(6, 0, name="door")]
+    assert events[0].lasts == 6
 
 
 @pytest.mark.parametrize(
@@ -62,7 +63,8 @@ def test_every_key_is_described_and_in_the_manual():
     manual = (Path(__file__).parents[3] / "docs/simulator.md").read_text(encoding="utf-8")
     for model in (Simulation, SimulatedEvent, Quirks):
         for name, field in model.model_fields.items():
-            assert field.description and f"`{field.alias or name}" in manual, name
+            assert field.description, name
+            assert f"`{field.alias or name}" in manual, name
 
 
 def test_checking_a_file_loads_neither_numpy_nor_the_robot():

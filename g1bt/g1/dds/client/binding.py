@@ -11,6 +11,7 @@ if TYPE_CHECKING:
 
 
 def load_cyclonedds() -> None:
+    """Imports the binding. Raises RobotUnavailable, with the likely cause, if that fails."""
     try:
         importlib.import_module("cyclonedds")
     except Exception as error:  # its loader has an exception class of its own
@@ -27,6 +28,7 @@ def load_cyclonedds() -> None:
 
 
 def open_bus(profile: Profile) -> "Bus":
+    """Returns a new participant. Raises RobotUnavailable."""
     load_cyclonedds()
     from g1bt.g1.dds.client.bus import Bus
 

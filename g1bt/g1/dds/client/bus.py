@@ -10,32 +10,37 @@ from cyclonedds.qos import Policy, Qos
 
 from g1bt.common.errors import RobotUnavailable
 from g1bt.g1.dds.client.profile import Profile
-from g1bt.g1.dds.wire.idl import Packed, checked_types
+from g1bt.g1.dds.wire.idl import PackedSample, checked_types
 from g1bt.g1.dds.wire.topics import Topic
 from g1bt.robot.link import POLL_PERIOD
 
-_SHARED_PORT, _PORTS_A_DOMAIN = 7400, 250
+_FIRST_DISCOVERY_PORT = 7400
+_PORTS_PER_DOMAIN = 250
+_STATUS_FIELD_COUNT = 8  # enough for any status that is read here
 _TYPE_CONSISTENCY_POLICY = 24
 _ANY_SAMPLE = core.SampleState.Any | core.ViewState.Any | core.InstanceState.Any
 _RELIABLE_WITHOUT_BLOCKING = Policy.Reliability.Reliable(max_blocking_time=0)
 
 
 def configuration(profile: Profile) -> str:
-    """The whole of Cyclone's configuration. A domain that is made with one never looks at CYCLONEDDS_URI."""
+    """Returns Cyclone's whole configuration. A domain that is made with one never looks at CYCLONEDDS_URI."""
     # Our own address is a peer too, so that a runner and its watchdog find each other.
     peers = [*dict.fromkeys([profile.address, *profile.peers])] if profile.loopback or profile.peers else []
     # A program with the default participant index listens for discovery only on the domain's shared port.
-    peers += [f"{peer}:{_SHARED_PORT + _PORTS_A_DOMAIN * profile.domain}" for peer in profile.peers]
+    peers += [f"{peer}:{_FIRST_DISCOVERY_PORT + _PORTS_PER_DOMAIN * profile.domain}" for peer in profile.peers]
     # From 11 on, a peer that is silent for 30 s is given up, unless it has this, which 0.10 refuses.
-    patient = "" if version("cyclonedds").startswith("0.") else ' PruneDelay="inf"'
+    prune_delay = "" if version("cyclonedds").startswith("0.") else ' PruneDelay="inf"'
     # Where peers are named, multicast may not pass. So it only adds to discovery, and never carries data.
-    multicast = "false" if profile.loopback else "spdp" if peers else "default"
-    capable = 'multicast="false"' if profile.loopback else ""
-    listed = "".join(f'<Peer Address="{peer}"{patient}/>' for peer in peers)
+    multicast = "spdp" if peers else "default"
+    multicast_flag = ""
+    if profile.loopback:
+        multicast = "false"
+        multicast_flag = 'multicast="false"'
+    peer_elements = "".join(f'<Peer Address="{peer}"{prune_delay}/>' for peer in peers)
     settings = f"""
         <General>
           <Interfaces>
-            <NetworkInterface address="{profile.address}" {capable}/>
+            <NetworkInterface address="{profile.address}" {multicast_flag}/>
           </Interfaces>
           <AllowMulticast>{multicast}</AllowMulticast>
         </General>
@@ -43,54 +48,66 @@ def configuration(profile: Profile) -> str:
           <ParticipantIndex>auto</ParticipantIndex>
           <MaxAutoParticipantIndex>32</MaxAutoParticipantIndex>
           <SPDPInterval>1s</SPDPInterval>
-          <Peers>{listed}</Peers>
+          <Peers>{peer_elements}</Peers>
         </Discovery>"""
     return f'<CycloneDDS><Domain Id="any">{settings}</Domain></CycloneDDS>'
 
 
-class Reader:
+class TopicReader:
+    """Takes packed samples from one topic."""
+
     def __init__(self, entity: Any, depth: int) -> None:
         self._entity = entity
         self._depth = depth
 
     def take(self) -> list[bytes]:
-        """At most one history's worth, so a flood cannot hold the caller. A dead writer's empty sample is left out."""
-        return [sample.cdr for sample in self._entity.take(self._depth) if isinstance(sample, Packed)]
+        """Returns at most one history's worth of samples, so that a flood cannot hold the caller.
 
-    def writers(self) -> int:
-        return _status("subscription_matched", self._entity)[2]
+        The empty sample that tells of a dead writer is left out.
+        """
+        return [sample.cdr for sample in self._entity.take(self._depth) if isinstance(sample, PackedSample)]
 
-    def met_other_type(self) -> bool:
-        """Whether a writer failed to match for its type, which tells other firmware from a topic that is not there."""
-        return _status("requested_incompatible_qos", self._entity)[2] == _TYPE_CONSISTENCY_POLICY
+    def writer_count(self) -> int:
+        _total, _change, current_count, *_ = _status("subscription_matched", self._entity)
+        return current_count
+
+    def has_type_mismatch(self) -> bool:
+        """Returns whether a writer failed to match for its type. That tells other firmware from a missing topic."""
+        _total, _change, last_policy, *_ = _status("requested_incompatible_qos", self._entity)
+        return last_policy == _TYPE_CONSISTENCY_POLICY
 
     def close(self) -> None:
         self._entity.__del__()
 
 
-class Writer:
-    def __init__(self, entity: Any, sample: type[Packed]) -> None:
+class TopicWriter:
+    """Writes packed samples to one topic."""
+
+    def __init__(self, entity: Any, sample_class: type[PackedSample]) -> None:
         self._entity = entity
-        self._sample = sample
+        self._sample_class = sample_class
 
     def write(self, cdr: bytes) -> None:
         try:
-            self._entity.write(self._sample(cdr))
+            self._entity.write(self._sample_class(cdr))
         except core.DDSException:
             return  # as good as lost on the wire, which every sender has to allow for
 
-    def readers(self) -> int:
-        return _status("publication_matched", self._entity)[2]
+    def reader_count(self) -> int:
+        _total, _change, current_count, *_ = _status("publication_matched", self._entity)
+        return current_count
 
 
 def _status(name: str, entity: Any) -> list[int]:
-    """The 32-bit fields of a status. The 0.10 binding has no methods for these."""
-    fields = (ctypes.c_uint32 * 8)()
+    """Returns the 32-bit fields of a status. The 0.10 binding has no methods for these."""
+    fields = (ctypes.c_uint32 * _STATUS_FIELD_COUNT)()
     entity._dll_handle[f"dds_get_{name}_status"](entity._ref, fields)
     return list(fields)
 
 
 class Bus:
+    """A participant in the profile's domain. Making one raises RobotUnavailable if DDS does not start."""
+
     def __init__(self, profile: Profile) -> None:
         self.profile = profile
         self._types = checked_types()
@@ -106,22 +123,25 @@ class Bus:
         self._waitset = core.WaitSet(self._participant)
         self._topics: dict[Topic, Any] = {}
 
-    def reader(self, topic: Topic, depth: int = 1, *, wakes: bool = False, reliable: bool = False) -> Reader:
-        """Best effort matches any writer. A reader that `wakes` ends `wait` for as long as it has samples."""
+    def reader(self, topic: Topic, depth: int = 1, *, wakes: bool = False, reliable: bool = False) -> TopicReader:
+        """Returns a reader that keeps the latest `depth` samples.
+
+        By default it is best effort, which matches any writer. One that `wakes` ends `wait` while it has samples.
+        """
         reliability = _RELIABLE_WITHOUT_BLOCKING if reliable else Policy.Reliability.BestEffort
         qos = Qos(reliability, Policy.History.KeepLast(depth), Policy.IgnoreLocal.Participant)
         entity = sub.DataReader(self._participant, self._topic(topic), qos)
         if wakes:
             self._waitset.attach(core.ReadCondition(entity, _ANY_SAMPLE))
-        return Reader(entity, depth)
+        return TopicReader(entity, depth)
 
-    def writer(self, topic: Topic) -> Writer:
-        """Reliable matches any reader. With a history of one, nothing old is sent again after a gap."""
+    def writer(self, topic: Topic) -> TopicWriter:
+        """Returns a reliable writer, which matches any reader. With a history of one, it never resends old samples."""
         qos = Qos(_RELIABLE_WITHOUT_BLOCKING, Policy.History.KeepLast(1))
-        return Writer(pub.DataWriter(self._participant, self._topic(topic), qos), self._types[topic.type])
+        return TopicWriter(pub.DataWriter(self._participant, self._topic(topic), qos), self._types[topic.type])
 
     def wait(self, seconds: float) -> None:
-        """Never for longer than a slice, because a wait holds back Ctrl-C."""
+        """Waits for a sample on a reader that wakes. It waits one poll period at most, because it holds back Ctrl-C."""
         if seconds > 0:
             self._waitset.wait(round(min(seconds, POLL_PERIOD) * 1e9))
 
@@ -131,6 +151,6 @@ class Bus:
 
     def _topic(self, topic: Topic) -> Any:
         if topic not in self._topics:
-            sample: Any = self._types[topic.type]
-            self._topics[topic] = dds_topic.Topic(self._participant, topic.name, sample)
+            sample_class: Any = self._types[topic.type]
+            self._topics[topic] = dds_topic.Topic(self._participant, topic.name, sample_class)
         return self._topics[topic]

@@ -2,24 +2,29 @@
 
 import ctypes
 import socket
+import struct
 import sys
 from typing import NamedTuple
 
 from g1bt.common.errors import BadInput
 
-_UP_AND_RUNNING = 0x41
+_UP_AND_RUNNING = 0x41  # IFF_UP | IFF_RUNNING
+_SOCKADDR_IN_LAYOUT = "2s2x4s"  # the family, the port and the address
 
 
-class Interface(NamedTuple):
+class NetworkInterface(NamedTuple):
+    """One interface. It is `up` only if it also has a link."""
+
     name: str
     addresses: tuple[str, ...]
     up: bool
 
     def __str__(self) -> str:
-        return f"{self.name} ({', '.join(self.addresses) or 'no address'}{'' if self.up else '; down'})"
+        addresses = ", ".join(self.addresses) or "no address"
+        return f"{self.name} ({addresses})" if self.up else f"{self.name} ({addresses}; down)"
 
 
-class _Entry(ctypes.Structure):
+class _IfAddrs(ctypes.Structure):
     """The start of a `struct ifaddrs`, which Linux and macOS share."""
 
     _fields_ = (
@@ -30,28 +35,38 @@ class _Entry(ctypes.Structure):
     )
 
 
-def interfaces() -> list[Interface]:
-    """Asks getifaddrs, which also knows second addresses: that is how many people join the robot's subnet."""
+def interfaces() -> list[NetworkInterface]:
+    """Returns every interface. Raises BadInput on Windows.
+
+    It asks getifaddrs, which also knows second addresses: that is how many people join the robot's subnet.
+    """
     if sys.platform == "win32":
         raise BadInput("Connecting to a robot needs Linux or macOS. The built-in simulator works here.")
     libc = ctypes.CDLL(None, use_errno=True)
     first = ctypes.c_void_p()
     if libc.getifaddrs(ctypes.byref(first)):
         raise OSError(ctypes.get_errno(), "cannot list the network interfaces")
-    found: dict[str, Interface] = {}
+    found: dict[str, NetworkInterface] = {}
     pointer = first.value
     while pointer:
-        entry = _Entry.from_address(pointer)
+        entry = _IfAddrs.from_address(pointer)
         name = entry.name.decode(errors="replace")
         addresses = found[name].addresses if name in found else ()
-        if entry.address:
-            socket_address = ctypes.string_at(entry.address, 8)
-            family = (
-                socket_address[1] if sys.platform == "darwin" else int.from_bytes(socket_address[:2], sys.byteorder)
-            )
-            if family == socket.AF_INET:
-                addresses += (socket.inet_ntoa(socket_address[4:]),)
-        found[name] = Interface(name, addresses, entry.flags & _UP_AND_RUNNING == _UP_AND_RUNNING)
+        address = _ipv4_address_of(entry)
+        if address is not None:
+            addresses += (address,)
+        is_up = entry.flags & _UP_AND_RUNNING == _UP_AND_RUNNING
+        found[name] = NetworkInterface(name, addresses, is_up)
         pointer = entry.next
     libc.freeifaddrs(first)
     return list(found.values())
+
+
+def _ipv4_address_of(entry: _IfAddrs) -> str | None:
+    if not entry.address:
+        return None
+    sockaddr = ctypes.string_at(entry.address, struct.calcsize(_SOCKADDR_IN_LAYOUT))
+    family_bytes, address = struct.unpack(_SOCKADDR_IN_LAYOUT, sockaddr)
+    # On macOS the first of the two bytes is the length of the struct.
+    family = family_bytes[-1] if sys.platform == "darwin" else int.from_bytes(family_bytes, sys.byteorder)
+    return socket.inet_ntoa(address) if family == socket.AF_INET else None

@@ -4,38 +4,40 @@ import contextlib
 from typing import TYPE_CHECKING
 
 from g1bt.g1.dds import clock
-from g1bt.g1.dds.client.rpc import Services
+from g1bt.g1.dds.client.rpc import ServiceClients
 from g1bt.g1.dds.client.telemetry import Telemetry
-from g1bt.g1.dds.wire import cdr, samples, topics
+from g1bt.g1.dds.wire import cdr, topics
+from g1bt.g1.dds.wire.samples.hand import pack_hand_command
 from g1bt.g1.protocol.services import SLAM, SPORT, services_for
 from g1bt.robot.link import POLL_PERIOD, HandCommand, Message, Outgoing, RequiredInterfaces
-from g1bt.robot.readings import Side
+from g1bt.robot.readings import SIDES, Side
 
 if TYPE_CHECKING:
-    from g1bt.g1.dds.client.bus import Bus, Writer
+    from g1bt.g1.dds.client.bus import Bus, TopicWriter
 
 
 class DdsLink:
-    """Hears only replies until `listen` is called."""
+    """A link to a robot on a bus, which it closes at the end. It receives only replies until `listen` is called."""
 
     def __init__(self, bus: "Bus", token: int, *, watchdog: bool = False) -> None:
         self.bus = bus
-        self.services = Services(bus, token, watchdog=watchdog)
+        self.services = ServiceClients(bus, token, watchdog=watchdog)
         self.slam = self.services.open(SLAM)
         self.sport = self.services.open(SPORT)
         self._telemetry: Telemetry | None = None
-        self._hands: dict[Side, Writer] = {}
-        self._next_poll = clock.now()
-        self._origin: float | None = None
+        self._hand_writers: dict[Side, TopicWriter] = {}
+        self._next_poll_at = clock.now()
+        self._time_origin: float | None = None
         self._closed = False
 
     def listen(self, needs: RequiredInterfaces) -> None:
+        """Subscribes to what the robot publishes, and opens the services and the hands that are needed."""
         self._telemetry = Telemetry(self.bus, needs)
         for name in sorted(services_for(needs)):
             self.services.open(name)
         if needs.hands:
-            for side in topics.SIDES:
-                self._hand(side)
+            for side in SIDES:
+                self._hand_writer(side)
 
     def stop_listening(self) -> None:
         if self._telemetry:
@@ -43,24 +45,26 @@ class DdsLink:
             self._telemetry = None
 
     def now(self) -> float:
-        """Counts from the first call, so that the time it took to connect is not on the mission's clock."""
-        if self._origin is None:
-            self._origin = clock.now()
-        return clock.now() - self._origin
+        """Returns the seconds since the first call, so the time it took to connect is not on the mission's clock."""
+        if self._time_origin is None:
+            self._time_origin = clock.now()
+        return clock.now() - self._time_origin
 
     def receive(self) -> list[Message]:
         if self._closed:
             return []
-        self.services.warm_up()
-        self.bus.wait(self._next_poll - clock.now())
+        self.services.handshake()
+        self.bus.wait(self._next_poll_at - clock.now())
         messages = self.services.take()
         if self._telemetry:
-            messages += self._telemetry.events()
+            messages += self._telemetry.take_events()
         now = clock.now()
-        if now >= self._next_poll:
-            self._next_poll = now + POLL_PERIOD - (now - self._next_poll) % POLL_PERIOD
+        if now >= self._next_poll_at:
+            # Polls stay on their grid, and missed ones are skipped.
+            lateness = (now - self._next_poll_at) % POLL_PERIOD
+            self._next_poll_at = now + POLL_PERIOD - lateness
             if self._telemetry:
-                messages += self._telemetry.states()
+                messages += self._telemetry.take_states()
         return messages
 
     def send(self, message: Outgoing) -> None:
@@ -69,7 +73,7 @@ class DdsLink:
         # What cannot be packed is lost like any other request, and its sender times out.
         with contextlib.suppress(*cdr.MALFORMED):
             if isinstance(message, HandCommand):
-                self._hand(message.side).write(samples.pack_hand_command(message))
+                self._hand_writer(message.side).write(pack_hand_command(message))
             else:
                 self.services.send(message)
 
@@ -77,7 +81,7 @@ class DdsLink:
         self._closed = True
         self.bus.close()
 
-    def _hand(self, side: Side) -> "Writer":
-        if side not in self._hands:
-            self._hands[side] = self.bus.writer(topics.HAND_COMMANDS[side])
-        return self._hands[side]
+    def _hand_writer(self, side: Side) -> "TopicWriter":
+        if side not in self._hand_writers:
+            self._hand_writers[side] = self.bus.writer(topics.HAND_COMMANDS[side])
+        return self._hand_writers[side]

@@ -10,15 +10,17 @@ ROBOT_SUBNET = ipaddress.ip_network("192.168.123.0/24")
 LOOPBACK = "127.0.0.1"
 HIGHEST_DOMAIN = 232  # beyond it, DDS's port numbers do not fit 16 bits
 
-Rate = Literal["slow", "fast", "auto"]
+OdometryRate = Literal["slow", "fast", "auto"]
 
 
 class Profile(NamedTuple):
+    """How to reach one robot, and where its firmware differs. The default is a simulator on loopback."""
+
     interface: str = "lo"
     address: str = LOOPBACK  # this computer's, on that interface
     domain: int = 0
     peers: tuple[str, ...] = ()
-    odometry: Rate = "auto"
+    odometry: OdometryRate = "auto"
     sport_service: str = SPORT
 
     @property
@@ -27,18 +29,21 @@ class Profile(NamedTuple):
 
     def __str__(self) -> str:
         details = [] if self.loopback else [self.address]
-        details += [f"domain {self.domain}"] if self.domain else []
+        if self.domain:
+            details.append(f"domain {self.domain}")
         details += [f"peer {peer}" for peer in self.peers]
-        return self.interface + (f" ({', '.join(details)})" if details else "")
+        return f"{self.interface} ({', '.join(details)})" if details else self.interface
 
 
 def checked_domain(domain: int) -> int:
+    """Returns the domain. Raises ValueError if DDS has no such domain."""
     if not 0 <= domain <= HIGHEST_DOMAIN:
         raise ValueError(f"a DDS domain is from 0 to {HIGHEST_DOMAIN}, not {domain}; the robot's is 0")
     return domain
 
 
 def checked_peer(peer: str) -> str:
+    """Returns the peer. Raises ValueError unless it is a unicast IPv4 address."""
     try:
         address = ipaddress.IPv4Address(peer)
     except ValueError:

@@ -5,27 +5,37 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from g1bt.g1.dds import clock
-from g1bt.g1.dds.client.profile import Rate
-from g1bt.g1.dds.wire import cdr, samples, topics
-from g1bt.g1.dds.wire.topics import Stream, Topic
+from g1bt.g1.dds.client.profile import Profile
+from g1bt.g1.dds.wire import cdr, topics
+from g1bt.g1.dds.wire.sensors import ODOMETRY, SENSOR_TOPICS, SensorTopic
+from g1bt.g1.dds.wire.topics import Topic
 from g1bt.g1.protocol.messages import AudioText, SlamText
 from g1bt.g1.protocol.services import VOICE, services_for
 from g1bt.robot.link import Message, RequiredInterfaces
 from g1bt.robot.readings import Ignored
 
 if TYPE_CHECKING:
-    from g1bt.g1.dds.client.bus import Bus, Reader
+    from g1bt.g1.dds.client.bus import Bus
 
-Unpack = Callable[[bytes], Message]
+_SLOW_TOPIC_TIMEOUT_S = 0.5
+_SLAM_QUEUE_DEPTH = 64
+_AUDIO_QUEUE_DEPTH = 16
 
-_SLOW_TOPIC_PATIENCE = 0.5
 
+class Subscription:
+    """Reads one topic as link messages. The options are those of `Bus.reader`."""
 
-class Feed:
-    """One topic as link messages."""
-
-    def __init__(self, reader: "Reader", topic: Topic, unpack: Unpack) -> None:
-        self._reader = reader
+    def __init__(
+        self,
+        bus: "Bus",
+        topic: Topic,
+        unpack: Callable[[bytes], Message],
+        depth: int = 1,
+        *,
+        wakes: bool = False,
+        reliable: bool = False,
+    ) -> None:
+        self._reader = bus.reader(topic, depth, wakes=wakes, reliable=reliable)
         self._unpack = unpack
         self._malformed = Ignored("malformed", topic.name)
 
@@ -42,23 +52,23 @@ class Feed:
         self._reader.close()
 
 
-class FallbackFeed:
-    """A stream's slow topic, and its fast one only while the slow one is silent: even unread, that one costs CPU."""
+class FallbackSubscription:
+    """Reads a slow topic, and its fast twin only while the slow one is silent. Even unread, a fast topic costs CPU."""
 
-    def __init__(self, bus: "Bus", stream: Stream, unpack: Unpack) -> None:
-        self._open: Callable[[Topic], Feed] = lambda topic: Feed(bus.reader(topic), topic, unpack)
-        self._stream = stream
-        self._slow = self._open(stream.slow)
-        self._fast: Feed | None = None
-        self._heard = clock.now()
+    def __init__(self, subscribe: Callable[[Topic], Subscription], slow: Topic, fast: Topic) -> None:
+        self._subscribe_fast = partial(subscribe, fast)
+        self._slow = subscribe(slow)
+        self._fast: Subscription | None = None
+        self._slow_heard_at = clock.now()
 
     def take(self) -> list[Message]:
-        if messages := self._slow.take():
-            self._heard = clock.now()
+        messages = self._slow.take()
+        if messages:
+            self._slow_heard_at = clock.now()
             self._close_fast()
             return messages
-        if self._fast is None and clock.now() > self._heard + _SLOW_TOPIC_PATIENCE:
-            self._fast = self._open(self._stream.fast)
+        if self._fast is None and clock.now() > self._slow_heard_at + _SLOW_TOPIC_TIMEOUT_S:
+            self._fast = self._subscribe_fast()
         return self._fast.take() if self._fast else []
 
     def close(self) -> None:
@@ -72,49 +82,53 @@ class FallbackFeed:
 
 
 class Telemetry:
-    """SLAM messages, each of which counts, and periodic states, of which only the latest does."""
+    """Subscribes to the text topics, on which each message counts, and to the state topics that are needed."""
 
     def __init__(self, bus: "Bus", needs: RequiredInterfaces) -> None:
-        def stream(stream: Stream, unpack: Unpack, rate: Rate = "auto") -> Feed | FallbackFeed:
-            if rate == "auto":
-                return FallbackFeed(bus, stream, unpack)
-            topic = stream.fast if rate == "fast" else stream.slow
-            return Feed(bus.reader(topic), topic, unpack)
-
         self._events = [
-            Feed(bus.reader(topic, depth=64, wakes=True), topic, partial(_slam_text, topic == topics.SLAM_KEY_INFO))
-            for topic in (topics.SLAM_INFO, topics.SLAM_KEY_INFO)
+            Subscription(bus, topics.SLAM_INFO, _unpack_slam_info, _SLAM_QUEUE_DEPTH, wakes=True),
+            Subscription(bus, topics.SLAM_KEY_INFO, _unpack_slam_key_info, _SLAM_QUEUE_DEPTH, wakes=True),
         ]
         if VOICE in services_for(needs):
-            self._events.append(Feed(bus.reader(topics.AUDIO, depth=16), topics.AUDIO, _audio_text))
-        self._states = [
-            stream(topics.ODOMETRY, samples.unpack_odometry, bus.profile.odometry),
-            stream(topics.LOW_STATE, samples.unpack_low_state),
-            Feed(bus.reader(topics.BATTERY), topics.BATTERY, samples.unpack_battery),
-        ]
-        if needs.hands:
-            for side, hand in topics.HAND_STATES.items():
-                self._states.append(stream(hand, partial(samples.unpack_hand_state, side)))
-        if needs.clouds:
-            for source, topic in topics.CLOUDS.items():
-                # The whole map comes once, in so many fragments that best effort would lose it.
-                reader = bus.reader(topic, reliable=source == "global_map")
-                self._states.append(Feed(reader, topic, partial(samples.unpack_cloud, source)))
+            self._events.append(Subscription(bus, topics.AUDIO, _unpack_audio, _AUDIO_QUEUE_DEPTH))
+        self._states = [_subscribe_to(sensor, bus) for sensor in SENSOR_TOPICS if sensor.is_needed(needs)]
 
-    def events(self) -> list[Message]:
-        return [message for feed in self._events for message in feed.take()]
+    def take_events(self) -> list[Message]:
+        """Returns every text that has come."""
+        return [message for subscription in self._events for message in subscription.take()]
 
-    def states(self) -> list[Message]:
-        return [message for feed in self._states for message in feed.take()]
+    def take_states(self) -> list[Message]:
+        """Returns the latest reading of each state topic that has a new one."""
+        return [message for subscription in self._states for message in subscription.take()]
 
     def close(self) -> None:
-        for feed in self._events + self._states:
-            feed.close()
+        for subscription in self._events + self._states:
+            subscription.close()
 
 
-def _audio_text(sample: bytes) -> AudioText:
+def allowed_topics(sensor: SensorTopic, profile: Profile) -> tuple[Topic, ...]:
+    """Returns the sensor's topics that a link may read, the slow one first. A profile can choose one for odometry."""
+    if sensor is not ODOMETRY or profile.odometry == "auto":
+        return sensor.topics
+    slow, fast = sensor.topics
+    return (fast,) if profile.odometry == "fast" else (slow,)
+
+
+def _subscribe_to(sensor: SensorTopic, bus: "Bus") -> Subscription | FallbackSubscription:
+    def subscribe(topic: Topic) -> Subscription:
+        return Subscription(bus, topic, sensor.unpack, reliable=sensor.reliable)
+
+    allowed = allowed_topics(sensor, bus.profile)
+    return subscribe(*allowed) if len(allowed) == 1 else FallbackSubscription(subscribe, *allowed)
+
+
+def _unpack_slam_info(sample: bytes) -> SlamText:
+    return SlamText(cdr.unpack_string(sample))
+
+
+def _unpack_slam_key_info(sample: bytes) -> SlamText:
+    return SlamText(cdr.unpack_string(sample), key=True)
+
+
+def _unpack_audio(sample: bytes) -> AudioText:
     return AudioText(cdr.unpack_string(sample))
-
-
-def _slam_text(key: bool, sample: bytes) -> SlamText:
-    return SlamText(cdr.unpack_string(sample), key)

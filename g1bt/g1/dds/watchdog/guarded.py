@@ -13,18 +13,32 @@ from g1bt.common.errors import RobotUnavailable
 from g1bt.g1.dds import clock
 from g1bt.g1.dds.client.link import DdsLink
 from g1bt.g1.dds.client.profile import Profile
-from g1bt.g1.dds.client.rpc import moves, new_token
-from g1bt.g1.dds.watchdog.heartbeat import BEAT, BEAT_PERIOD, LATE, MAPPING_BEAT, QUIET, Channel, Word
+from g1bt.g1.dds.client.rpc import is_motion, new_token
+from g1bt.g1.dds.watchdog.heartbeat import (
+    DISCOVERY_QUIET_S,
+    HEARTBEAT_TIMEOUT_S,
+    MIN_BEAT_INTERVAL_S,
+    PIPE_BEAT,
+    PIPE_MAPPING_BEAT,
+    HeartbeatChannel,
+    HeartbeatWord,
+)
 from g1bt.robot.link import Command, Message, Outgoing, Request
 
 _TRIPPED = Command("tripped")
-_TOKENS_KEPT = 10
-_ARMING_TIMEOUT = 20.0
-_HANDOVER_TIMEOUT = 6.0  # for the watchdog of a dead runner to finish its stop
+_MAX_OLD_TOKENS = 10
+_ARMING_TIMEOUT_S = 20.0
+_HANDOVER_TIMEOUT_S = 6.0  # for the watchdog of a dead runner to finish its stop
+_RELEASE_REPEATS = 3  # it is best effort, and nothing follows it
+_IMPORT_ROOT = Path(__file__).parents[4]
 
 
 def start_watchdog(profile: Profile, token: int, also: Sequence[Request] = ()) -> "subprocess.Popen[bytes]":
-    """In a session of its own and without our output, so that it neither dies with the terminal nor holds it."""
+    """Returns the process of the run's own watchdog, which sends the requests in `also` along with a stop.
+
+    It has a session of its own and none of our output, so that it neither dies with the terminal nor holds it.
+    """
+    request_fields = [(request.id, request.service, request.api_id, request.parameter) for request in also]
     return subprocess.Popen(
         [
             sys.executable,
@@ -33,9 +47,9 @@ def start_watchdog(profile: Profile, token: int, also: Sequence[Request] = ()) -
             json.dumps(profile),
             str(token),
             str(os.getpid()),
-            json.dumps([request[:4] for request in also]),
+            json.dumps(request_fields),
         ],
-        cwd=Path(__file__).parents[4],  # finds this very package, and none of the user's files
+        cwd=_IMPORT_ROOT,  # finds this very package, and none of the user's files
         stdin=subprocess.PIPE,
         bufsize=0,
         stdout=subprocess.DEVNULL,
@@ -56,11 +70,14 @@ def _close_pipe(process: "subprocess.Popen[bytes]") -> None:
 
 
 class GuardedLink:
-    """The first beat goes with the first `receive` or `send`. From then on, only `receive` keeps them up."""
+    """A DdsLink that sends the heartbeat, and drops motion requests once a stop or an alarm has come.
+
+    The first beat goes with the first `receive` or `send`. From then on, only `receive` keeps them up.
+    """
 
     def __init__(self, link: DdsLink, token: int, watchdog: "subprocess.Popen[bytes]", *, mapping: bool) -> None:
         self._link = link
-        self._token = token
+        self._claim_token = token
         # A watchdog that has lost a runner never trusts it again, so after an outage it beats under a new token.
         self._tokens = [token]
         self._watchdog = watchdog
@@ -68,34 +85,38 @@ class GuardedLink:
         self._pipe = watchdog.stdin.fileno()
         if sys.platform != "win32":
             os.set_blocking(self._pipe, False)
-        self._only_mapping = mapping
-        self._channel = Channel(link.bus, link.services)
-        self._last_beat: float | None = None
-        self._stopped = False
+        self._only_mapping = mapping  # until the first motion request
+        self._channel = HeartbeatChannel(link.bus, link.services)
+        self._last_beat_at: float | None = None
+        self._stop_requested = False
         self._alarmed = False
         self._closed = False
         self._commands: list[Message] = []
 
     def claim(self) -> None:
-        """Returns once our watchdog is armed and nobody else has the robot. Of two claims, the lower token wins."""
-        started = contested = clock.now()
+        """Returns once our watchdog is armed and nobody else has the robot. Otherwise raises RobotUnavailable.
+
+        Of two claims, the lower token wins.
+        """
+        started_at = contested_at = clock.now()
         armed = False
-        while not armed or clock.now() < contested + QUIET:
-            self._channel.repeat("claim", self._token)
-            self._link.services.beacon("claim")
+        while not armed or clock.now() < contested_at + DISCOVERY_QUIET_S:
+            self._channel.send_throttled("claim", self._claim_token)
+            self._link.services.send_beacon("claim")
             self._link.receive()
-            for word, runner, _ in self._channel.hear():
-                if runner == self._token:
-                    armed = armed or word == "ready"
+            for word, runner, _ in self._channel.receive():
+                if runner == self._claim_token:
+                    if word == "ready":
+                        armed = True
                 elif word == "stop":
                     raise RobotUnavailable("`g1bt stop` is stopping this robot. Start again when it has finished.")
-                elif word == "beat" or (word == "claim" and runner < self._token):
-                    raise self._taken()
+                elif word == "beat" or (word == "claim" and runner < self._claim_token):
+                    raise self._robot_taken_error()
                 elif word in ("claim", "halting", "ready", "watching", "tripped"):
-                    contested = clock.now()
-                    if contested > started + _HANDOVER_TIMEOUT:
-                        raise self._taken()
-            if self._watchdog.poll() is not None or clock.now() > started + _ARMING_TIMEOUT:
+                    contested_at = clock.now()
+                    if contested_at > started_at + _HANDOVER_TIMEOUT_S:
+                        raise self._robot_taken_error()
+            if self._watchdog.poll() is not None or clock.now() > started_at + _ARMING_TIMEOUT_S:
                 raise RobotUnavailable(
                     "The watchdog process did not start, or cannot be heard, and no mission runs without it. "
                     "`g1bt watchdog` with the same flags shows its errors; a firewall may drop its packets."
@@ -107,24 +128,25 @@ class GuardedLink:
     def receive(self) -> list[Message]:
         if self._closed:
             return []
-        self._check()
-        if self._last_beat is None or clock.now() >= self._last_beat + 0.9 * BEAT_PERIOD:
+        self._check_heartbeats()
+        if self._last_beat_at is None or clock.now() >= self._last_beat_at + MIN_BEAT_INTERVAL_S:
             self._beat()
         messages = [] if self._commands else self._link.receive()
-        self._check_lateness()
-        commands, self._commands = self._commands, []
+        self._check_own_lateness()
+        commands = self._commands
+        self._commands = []
         return commands + messages
 
     def send(self, message: Outgoing) -> None:
         if self._closed:
             return
-        if isinstance(message, Request) and moves(message):
-            if self._last_beat is None or self._only_mapping:
+        if isinstance(message, Request) and is_motion(message):
+            if self._last_beat_at is None or self._only_mapping:
                 self._only_mapping = False
                 self._beat()
             # The runner may have been frozen since its last receive, in the middle of a tick.
-            self._check()
-            if self._stopped or self._alarmed or _TRIPPED in self._commands:
+            self._check_heartbeats()
+            if self._stop_requested or self._alarmed or _TRIPPED in self._commands:
                 return
         self._link.send(message)
 
@@ -133,13 +155,13 @@ class GuardedLink:
         if not self._closed:
             self._closed = True
             end_watchdog(self._watchdog)
-            for _ in range(3):  # best effort, and the last word
-                self._channel.say("release", self._tokens[-1])
+            for _ in range(_RELEASE_REPEATS):
+                self._channel.send("release", self._tokens[-1])
             self._link.close()
 
     def abandon(self) -> None:
         """Closes, and leaves the watchdogs to stop the robot."""
-        if self._last_beat is None:
+        if self._last_beat_at is None:
             self.close()  # nothing can have moved, and no watchdog is counting
         elif not self._closed:
             self._closed = True
@@ -148,44 +170,49 @@ class GuardedLink:
             threading.Thread(target=self._watchdog.wait, daemon=True).start()
 
     def _beat(self) -> None:
-        self._check_lateness()
-        self._last_beat = clock.now()
+        """Beats to our own watchdog through its pipe, and to everyone else over DDS."""
+        self._check_own_lateness()
+        self._last_beat_at = clock.now()
         if self._watchdog.poll() is not None:
-            self._alarm("the watchdog process has ended")
+            self._raise_alarm("the watchdog process has ended")
         with suppress(OSError):
-            os.write(self._pipe, MAPPING_BEAT if self._only_mapping else BEAT)
-        word: Word = "halting" if self._stopped or self._alarmed else "beat"
-        self._channel.say(word, self._tokens[-1], mapping=self._only_mapping)
-        self._link.services.beacon(word)
+            os.write(self._pipe, PIPE_MAPPING_BEAT if self._only_mapping else PIPE_BEAT)
+        word: HeartbeatWord = "halting" if self._stop_requested or self._alarmed else "beat"
+        self._channel.send(word, self._tokens[-1], mapping=self._only_mapping)
+        self._link.services.send_beacon(word)
 
-    def _check(self) -> None:
-        self._check_lateness()
-        for word, runner, _ in self._channel.hear():
-            if word == "stop" and not self._stopped:
-                self._stopped = True
-                self._link.services.drop_held_motion()
+    def _check_heartbeats(self) -> None:
+        """Queues a command for a late beat of ours, a `g1bt stop`, a watchdog that has tripped, or a second runner."""
+        self._check_own_lateness()
+        for word, runner, _ in self._channel.receive():
+            if word == "stop" and not self._stop_requested:
+                self._stop_requested = True
+                self._link.services.drop_queued_motion()
                 self._commands.append(Command("stop"))
             elif word == "tripped" and runner in self._tokens:
-                self._link.services.drop_held_motion()
+                self._link.services.drop_queued_motion()
                 self._commands.append(_TRIPPED)
                 if runner == self._tokens[-1]:
-                    self._tokens = [*self._tokens[-_TOKENS_KEPT:], new_token()]
+                    self._tokens = [*self._tokens[-_MAX_OLD_TOKENS:], new_token()]
             elif word == "beat" and runner not in self._tokens:
-                self._alarm("another g1bt run is driving this robot")
+                self._raise_alarm("another g1bt run is driving this robot")
 
-    def _check_lateness(self) -> None:
-        if self._last_beat is not None and (gap := clock.now() - self._last_beat) >= LATE:
-            self._alarm(
+    def _check_own_lateness(self) -> None:
+        if self._last_beat_at is None:
+            return
+        gap = clock.now() - self._last_beat_at
+        if gap >= HEARTBEAT_TIMEOUT_S:
+            self._raise_alarm(
                 f"no heartbeat went to the watchdog for {gap:.1f} s: a step blocked, or the process was suspended"
             )
 
-    def _alarm(self, reason: str) -> None:
+    def _raise_alarm(self, reason: str) -> None:
         if not self._alarmed:
             self._alarmed = True
-            self._link.services.drop_held_motion()
+            self._link.services.drop_queued_motion()
             self._commands.append(Command("alarm", reason))
 
-    def _taken(self) -> RobotUnavailable:
+    def _robot_taken_error(self) -> RobotUnavailable:
         return RobotUnavailable(
             f"Another g1bt run has the robot on {self._link.bus.profile}, or its watchdog is still stopping it. "
             "Wait for it to end, or end it with `g1bt stop`."

@@ -1,4 +1,4 @@
-"""What runners, watchdogs and `g1bt stop` tell each other on rt/g1bt/watch. docs/watchdog.md has the table.
+"""What runners, watchdogs and `g1bt stop` tell each other on rt/g1bt/watch. docs/wire.md has the table of words.
 
 The onboard watchdog may be of another version than the runner, so the words never change, and unknown ones are ignored.
 """
@@ -10,52 +10,64 @@ from g1bt.g1.dds.wire import cdr, topics
 
 if TYPE_CHECKING:
     from g1bt.g1.dds.client.bus import Bus
-    from g1bt.g1.dds.client.rpc import Services
+    from g1bt.g1.dds.client.rpc import ServiceClients
 
-BEAT_PERIOD = 0.1
-LATE = 1.0
-# What a runner writes to its own watchdog's standard input.
-BEAT, MAPPING_BEAT = b"b", b"m"
+_BEAT_PERIOD_S = 0.1
+# A little under the period, so that a loop that comes round once a period never skips a beat.
+MIN_BEAT_INTERVAL_S = 0.9 * _BEAT_PERIOD_S
+HEARTBEAT_TIMEOUT_S = 1.0
 # Discovery gives no sign of being complete. Five beats without a word from someone stand in for one.
-QUIET = 5 * BEAT_PERIOD
+DISCOVERY_QUIET_S = 5 * _BEAT_PERIOD_S
 
-Word = Literal["claim", "beat", "halting", "release", "ready", "watching", "tripped", "standby", "stop"]
+# What a runner writes to its own watchdog's standard input.
+PIPE_BEAT = b"b"
+PIPE_MAPPING_BEAT = b"m"
+
+_QUEUE_DEPTH = 256
+
+HeartbeatWord = Literal["claim", "beat", "halting", "release", "ready", "watching", "tripped", "standby", "stop"]
 
 
-class Note(NamedTuple):
+class HeartbeatMessage(NamedTuple):
+    """One message on the topic, or one beacon."""
+
     word: str
-    runner: int  # the token of the runner that speaks or is spoken of
+    runner: int  # the token of the runner that sends it, or that it is about
     mapping: bool = False  # it maps and has sent no goal, so whoever moves the robot is a person
 
 
-class Channel:
-    """With `services`, it also hears those whose words come only by way of the robot's replies."""
+class HeartbeatChannel:
+    """Sends and receives on the topic. With `services`, it also receives the beacons in the robot's replies."""
 
-    def __init__(self, bus: "Bus", services: "Services | None" = None) -> None:
+    def __init__(self, bus: "Bus", services: "ServiceClients | None" = None) -> None:
         self._services = services
-        self._reader = bus.reader(topics.WATCH, depth=256)
-        self._writer = bus.writer(topics.WATCH)
-        self._said: dict[Note, float] = {}
+        self._reader = bus.reader(topics.HEARTBEAT, depth=_QUEUE_DEPTH)
+        self._writer = bus.writer(topics.HEARTBEAT)
+        self._recently_sent: dict[HeartbeatMessage, float] = {}
 
-    def say(self, word: Word, runner: int = 0, *, mapping: bool = False) -> None:
-        self._writer.write(cdr.pack_string(f"{word} {runner}{' mapping' if mapping else ''}"))
+    def send(self, word: HeartbeatWord, runner: int = 0, *, mapping: bool = False) -> None:
+        text = f"{word} {runner} mapping" if mapping else f"{word} {runner}"
+        self._writer.write(cdr.pack_string(text))
 
-    def repeat(self, word: Word, runner: int = 0) -> None:
-        """Says it unless it was said less than a beat ago."""
+    def send_throttled(self, word: HeartbeatWord, runner: int = 0) -> None:
+        """Sends the message, unless this method has sent it less than a beat ago."""
         now = clock.now()
-        self._said = {note: when for note, when in self._said.items() if now < when + 0.9 * BEAT_PERIOD}
-        if Note(word, runner) not in self._said:
-            self._said[Note(word, runner)] = now
-            self.say(word, runner)
+        self._recently_sent = {
+            message: sent_at for message, sent_at in self._recently_sent.items() if now < sent_at + MIN_BEAT_INTERVAL_S
+        }
+        message = HeartbeatMessage(word, runner)
+        if message not in self._recently_sent:
+            self._recently_sent[message] = now
+            self.send(word, runner)
 
-    def hear(self) -> list[Note]:
-        notes = []
-        while self._services and self._services.overheard:
-            notes.append(Note(*self._services.overheard.popleft()))
+    def receive(self) -> list[HeartbeatMessage]:
+        messages = []
+        while self._services and self._services.beacons_heard:
+            messages.append(HeartbeatMessage(*self._services.beacons_heard.popleft()))
         for sample in self._reader.take():
             try:
-                word, runner, *remarks = cdr.unpack_string(sample).split()
-                notes.append(Note(word, int(runner), "mapping" in remarks))
+                word, runner, *flags = cdr.unpack_string(sample).split()
+                messages.append(HeartbeatMessage(word, int(runner), "mapping" in flags))
             except cdr.MALFORMED:
                 continue
-        return notes
+        return messages

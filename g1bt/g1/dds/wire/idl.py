@@ -1,4 +1,4 @@
-"""The vendor's message types, declared so that DDS matches them. The samples themselves are packed by `cdr`."""
+"""The vendor's message types, declared so that DDS matches them. The samples themselves are packed elsewhere."""
 
 import functools
 import re
@@ -12,7 +12,7 @@ from g1bt.common.errors import RobotUnavailable
 # binding has no `byte`, and there `uint8` is the octet.
 OCTET = getattr(types, "byte", types.uint8)
 
-_IMU = "quaternion f32[4], gyroscope f32[3], accelerometer f32[3], rpy f32[3]"
+_IMU_FIELDS = "quaternion f32[4], gyroscope f32[3], accelerometer f32[3], rpy f32[3]"
 
 # Names and order are the vendor's. `[n]` is an array and `[]` a sequence.
 DECLARATIONS = {
@@ -35,11 +35,11 @@ DECLARATIONS = {
         range_obstacle f32[4], foot_force i16[4], foot_position_body f32[12], foot_speed_body f32[12],
         path_point PathPoint_[10]""",
     "unitree_go.TimeSpec_": "sec i32, nanosec u32",
-    "unitree_go.IMUState_": f"{_IMU}, temperature octet",
+    "unitree_go.IMUState_": f"{_IMU_FIELDS}, temperature octet",
     "unitree_go.PathPoint_": "t_from_start f32, x f32, y f32, yaw f32, vx f32, vy f32, vyaw f32",
     "unitree_hg.LowState_": """version u32[2], mode_pr octet, mode_machine octet, tick u32, imu_state IMUState_,
         motor_state MotorState_[35], wireless_remote octet[40], reserve u32[4], crc u32""",
-    "unitree_hg.IMUState_": f"{_IMU}, temperature i16",
+    "unitree_hg.IMUState_": f"{_IMU_FIELDS}, temperature i16",
     "unitree_hg.MotorState_": """mode octet, q f32, dq f32, ddq f32, tau_est f32, temperature i16[2], vol f32,
         sensor u32[2], motorstate u32, reserve u32[4]""",
     "unitree_hg.BmsState_": """version_high octet, version_low octet, fn octet, cell_vol u16[40], bmsvoltage u32[3],
@@ -65,6 +65,7 @@ VENDOR_HASHES = {
     "unitree_hg.HandState_": ("699eb3270c7d7788ed03bebe16b9", "b9f2806966060fc0f913a47b8ab9"),
 }
 
+_FIELD_PATTERN = re.compile(r"(\w+) ([\w.]+)(\[(\d*)\])?")  # name, type, brackets, and the length in them
 _PRIMITIVES: dict[str, Any] = {
     "bool": bool,
     "string": str,
@@ -78,7 +79,7 @@ _PRIMITIVES: dict[str, Any] = {
 }
 
 
-class Packed:
+class PackedSample:
     """A sample as it is on the wire. The binding's own decoding is a hundred times slower, and raises on bad data."""
 
     def __init__(self, cdr: bytes) -> None:
@@ -88,7 +89,7 @@ class Packed:
         return self.cdr
 
     @classmethod
-    def deserialize(cls, cdr: bytes) -> "Packed":
+    def deserialize(cls, cdr: bytes) -> "PackedSample":
         return cls(cdr)
 
     deserialize_key = deserialize
@@ -96,31 +97,33 @@ class Packed:
 
 @functools.cache
 def declared(name: str) -> Any:
-    """The binding's class for a type."""
-    package, short = name.split(".")
+    """Returns the binding's class for a type."""
+    package, type_name = name.split(".")
     fields = {}
-    for field, kind, brackets, length in re.findall(r"(\w+) ([\w.]+)(\[(\d*)\])?", DECLARATIONS[name]):
-        member = _PRIMITIVES.get(kind) or declared(kind if "." in kind else f"{package}.{kind}")
+    for field, kind, brackets, length in _FIELD_PATTERN.findall(DECLARATIONS[name]):
+        qualified_kind = kind if "." in kind else f"{package}.{kind}"
+        member = _PRIMITIVES.get(kind) or declared(qualified_kind)
         if length:
             member = types.array.__class_getitem__((member, int(length)))  # type: ignore[no-untyped-call]
         elif brackets:
             member = types.sequence.__class_getitem__(member)  # type: ignore[no-untyped-call]
         fields[field] = member
-    return make_idl_struct(short, f"{package}.msg.dds_.{short}", fields)
+    return make_idl_struct(type_name, f"{package}.msg.dds_.{type_name}", fields)
 
 
 def hashes(name: str) -> tuple[str, ...]:
+    """Returns the minimal and the complete hash of our declaration of a type."""
     info = declared(name).__idl__.get_type_info()
     return tuple(bytes(form.typeid_with_size.type_id.value).hex() for form in (info.minimal, info.complete))
 
 
 @functools.cache
-def checked_types() -> dict[str, type[Packed]]:
-    """A sample class for each topic's type. Hands out none unless all of them are exactly the vendor's."""
+def checked_types() -> dict[str, type[PackedSample]]:
+    """Returns a sample class for each topic's type. Raises RobotUnavailable unless all are exactly the vendor's."""
     for name, expected in VENDOR_HASHES.items():
         if hashes(name) != expected:
             raise RobotUnavailable(
                 f"This cyclonedds describes {name} differently from the robot, which could crash the robot's "
                 "processes. Nothing was sent. Install cyclonedds 0.10.2 or 11.0.1."
             )
-    return {name: type("Packed", (Packed,), {"__idl__": declared(name).__idl__}) for name in VENDOR_HASHES}
+    return {name: type("PackedSample", (PackedSample,), {"__idl__": declared(name).__idl__}) for name in VENDOR_HASHES}

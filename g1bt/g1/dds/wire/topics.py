@@ -1,42 +1,24 @@
-"""Every topic that g1bt reads or writes."""
+"""The topics that g1bt reads or writes, apart from the periodic state topics in `sensors.py`."""
 
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
-from g1bt.robot.readings import Side
+from g1bt.robot.readings import SIDES
 
 
 class Topic(NamedTuple):
+    """A DDS topic."""
+
     name: str
-    type: str
+    type: str  # a key of `idl.VENDOR_HASHES`
 
-
-class Stream(NamedTuple):
-    """A state that the robot publishes twice: at about 20 Hz, and at 500 Hz or more."""
-
-    slow: Topic
-    fast: Topic
-
-
-def _stream(name: str, type: str) -> Stream:
-    return Stream(Topic(f"rt/lf/{name}", type), Topic(f"rt/{name}", type))
-
-
-SIDES: tuple[Side, ...] = ("left", "right")
 
 SLAM_INFO = Topic("rt/slam_info", "std_msgs.String_")
 SLAM_KEY_INFO = Topic("rt/slam_key_info", "std_msgs.String_")
 AUDIO = Topic("rt/audio_msg", "std_msgs.String_")
-ODOMETRY = _stream("odommodestate", "unitree_go.SportModeState_")
-LOW_STATE = _stream("lowstate", "unitree_hg.LowState_")
-BATTERY = Topic("rt/lf/bmsstate", "unitree_hg.BmsState_")
-HAND_STATES = {side: _stream(f"dex3/{side}/state", "unitree_hg.HandState_") for side in SIDES}
 HAND_COMMANDS = {side: Topic(f"rt/dex3/{side}/cmd", "unitree_hg.HandCmd_") for side in SIDES}
-CLOUDS: dict[Literal["mapping", "global_map"], Topic] = {
-    "mapping": Topic("rt/unitree/slam_mapping/points", "sensor_msgs.PointCloud2_"),
-    "global_map": Topic("rt/unitree/slam_relocation/global_map", "sensor_msgs.PointCloud2_"),
-}
+# The raw scan. No run reads it: `g1bt doctor` only checks that it comes.
 LIDAR = Topic("rt/utlidar/cloud_livox_mid360", "sensor_msgs.PointCloud2_")
-WATCH = Topic("rt/g1bt/watch", "std_msgs.String_")
+HEARTBEAT = Topic("rt/g1bt/watch", "std_msgs.String_")
 
 
 def requests(service: str) -> Topic:

@@ -2,10 +2,13 @@
 
 import json
 
+from tests.g1.sim.api_ids import GET_GAIT, GET_VERSION, SET_VOLUME
+
 PRELUDE = """
 import json, math, time
 from g1bt.g1.dds.wire import cdr
-from g1bt.g1.dds.wire import samples
+from g1bt.g1.dds.wire.samples.odometry import pack_odometry
+from g1bt.g1.dds.wire.sensors import ODOMETRY
 from g1bt.g1.dds.wire import topics
 from g1bt.g1.dds.client.binding import open_bus
 from g1bt.g1.dds.connect import connect
@@ -14,6 +17,7 @@ from g1bt.g1.protocol.messages import *
 from g1bt.g1.protocol.services import *
 from g1bt.robot.link import *
 from g1bt.robot.readings import *
+from tests.g1.sim.api_ids import *
 
 got = []
 
@@ -40,11 +44,11 @@ def everything_crosses(network, python):
         + """
 link = connect(Profile(sport_service="loco"), RequiredInterfaces(hands=True, clouds=True))
 asked = time.monotonic()
-link.send(Request(1, VOICE, 1006, '{"volume": 5}'))
-link.send(Request(2, SPORT, 7105, '{"velocity": [0, 0, 0], "duration": 1}'))
-link.send(Request(3, ARM, 7107, "{}"))
-link.send(Request(4, SLAM, 1801, '{"data": {"slam_type": "indoor"}}'))
-link.send(Request(5, SLAM, 4242, "{}"))
+link.send(Request(1, VOICE, SET_VOLUME, '{"volume": 5}'))
+link.send(Request(2, SPORT, SET_VELOCITY, '{"velocity": [0, 0, 0], "duration": 1}'))
+link.send(Request(3, ARM, LIST_ACTIONS, "{}"))
+link.send(Request(4, SLAM, START_MAPPING, '{"data": {"slam_type": "indoor"}}'))
+link.send(Request(5, SLAM, UNKNOWN_API_ID, "{}"))
 link.send(Request(6, "no such/service", 1, "{}"))
 link.send(Request(7, SLAM, 2**70, "{}"))
 link.send(HandCommand("left", (math.nan,) * 7))
@@ -67,7 +71,7 @@ done(asked=asked)
     assert not of_kind(result, "Ignored")
     assert robot.truth.hand_angles["left"][1] > 0.2
     # The silent service's request was held, and then sent all the same.
-    [volume] = robot.requests(1006)
+    [volume] = robot.requests(SET_VOLUME)
     assert volume.time - result["asked"] > 1.9
     assert len(robot.requests()) == 5
 
@@ -78,14 +82,14 @@ def rubbish_is_only_counted(network):
         PRELUDE
         + """
 link = connect(Profile())
-info, odometry = link.bus.writer(topics.SLAM_INFO), link.bus.writer(topics.ODOMETRY.fast)
+info, odometry = link.bus.writer(topics.SLAM_INFO), link.bus.writer(ODOMETRY.fast_topic)
 link.bus.writer(topics.responses(SLAM))
 while True:
     for _ in range(200):
         info.write(cdr.pack_string("flood"))
     info.write(cdr.HEADER + cdr.octets(b"\\xff\\xfe\\0"))
-    odometry.write(samples.pack_odometry(Odometry(math.nan, 0, 0)))
-    link.send(Request(1, SLAM, 1201, "{}"))
+    odometry.write(pack_odometry(Odometry(math.nan, 0, 0)))
+    link.send(Request(1, SLAM, PAUSE, "{}"))
     time.sleep(0.02)
 """
     )
@@ -109,26 +113,26 @@ done(batch=len(link.receive()))
 
 
 def a_stop_is_never_held_and_never_undone(network):
-    robot = network.robot(events=[{"lose": "replies", "api": 1, "for": "forever"}])
+    robot = network.robot(events=[{"lose": "replies", "api": GET_VERSION, "for": "forever"}])
     network.script(
         PRELUDE
         + """
 from g1bt.g1.dds.client import link
 from g1bt.g1.dds.client import rpc
-rpc.LONGEST_HOLD = math.inf
+rpc.MAX_QUEUE_TIME_S = math.inf
 link = link.DdsLink(open_bus(Profile()), rpc.new_token())
-link.send(Request(1, SPORT, 7105, '{"velocity": [0.3, 0, 0], "duration": 9}'))
-link.send(Request(2, SPORT, 7001, '{}'))
+link.send(Request(1, SPORT, SET_VELOCITY, '{"velocity": [0.3, 0, 0], "duration": 9}'))
+link.send(Request(2, SPORT, GET_GAIT, '{}'))
 while not link.receive():
-    link.send(Request(3, SPORT, 7105, '{"velocity": [0.0, 0.0, 0.0], "duration": 1}'))
-rpc.LONGEST_HOLD = 0
+    link.send(Request(3, SPORT, SET_VELOCITY, '{"velocity": [0.0, 0.0, 0.0], "duration": 1}'))
+rpc.MAX_QUEUE_TIME_S = 0
 hear(lambda m: type(m) is Reply and m.id == 2)
 done()
 """
     ).result()
     *stops, last = robot.requests()
     assert {tuple(json.loads(request.parameter)["velocity"]) for request in stops} == {(0, 0, 0)}
-    assert last.api_id == 7001
+    assert last.api_id == GET_GAIT
 
 
 def test_the_link(networks, old_python):

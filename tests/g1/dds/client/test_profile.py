@@ -8,17 +8,17 @@ import pytest
 
 from g1bt.common.errors import BadInput, RobotUnavailable
 from g1bt.g1.dds.client import locating as profiles
-from g1bt.g1.dds.client.interfaces import Interface
+from g1bt.g1.dds.client.interfaces import NetworkInterface
 from g1bt.g1.dds.client.locating import resolve_profile
 from g1bt.g1.dds.client.profile import Profile
 
-WIFI = Interface("wlp2s0", ("10.0.0.7",), True)
-CABLE = Interface("enp3s0", ("10.9.9.9", "192.168.123.99"), True)
+WIFI = NetworkInterface("wlp2s0", ("10.0.0.7",), True)
+CABLE = NetworkInterface("enp3s0", ("10.9.9.9", "192.168.123.99"), True)
 
 
 @pytest.fixture(autouse=True)
 def present(monkeypatch):
-    found = [Interface("lo", ("127.0.0.1",), True), WIFI, CABLE]
+    found = [NetworkInterface("lo", ("127.0.0.1",), True), WIFI, CABLE]
     monkeypatch.setattr(profiles, "interfaces", lambda: found)
     return found
 

@@ -8,22 +8,24 @@ from importlib.metadata import version
 from pathlib import Path
 
 from tests.g1.dds.harness import until
+from tests.g1.sim.api_ids import GET_GAIT, GOTO, LIST_PROGRAMS, SWITCH_PROGRAM
 
 OTHER_FIRMWARE = """
 import time
 from g1bt.g1.dds.wire import cdr
 from g1bt.g1.dds.wire import idl
 from g1bt.g1.dds.wire import topics
+from g1bt.g1.dds.wire.sensors import BATTERY
 from g1bt.g1.dds.client.binding import open_bus
 from g1bt.g1.dds.client.profile import Profile
 
 idl.DECLARATIONS["unitree_hg.BmsState_"] = "serial u32, " + idl.DECLARATIONS["unitree_hg.BmsState_"]
 idl.VENDOR_HASHES["unitree_hg.BmsState_"] = idl.hashes("unitree_hg.BmsState_")
 bus = open_bus(Profile())
-battery, requests = bus.writer(topics.BATTERY), bus.writer(topics.requests("slam_operate"))
+battery, requests = bus.writer(BATTERY.topic), bus.writer(topics.requests("slam_operate"))
 goal = '{"data": {"targetPose": {"x": 9, "y": 0, "z": 0, "q_x": 0, "q_y": 0, "q_z": 0, "q_w": 1}, "mode": 1}}'
 while True:
-    requests.write(cdr.pack_call(cdr.Call(1, 1102, goal)))
+    requests.write(cdr.pack_request(cdr.RequestSample(1, 1102, goal)))
     time.sleep(1)
 """
 
@@ -43,8 +45,9 @@ def a_healthy_robot(network):
     assert "1.0.0.1" in found["slam_operate"][1]
     assert 12 < float(found["rt/lf/odommodestate"][1].removesuffix(" Hz")) < 30
     assert (found["gait"][1], found["map"][1]) == ("501, which walks", "/home/unitree/map.pcd")
-    assert "29 joints" in found["model"][1] and found["lidar_driver"][1] == found["unitree_slam"][1] == "runs"
-    assert {request.api_id for request in robot.requests()} == {7001, 1003}, "it may only ask questions"
+    assert "29 joints" in found["model"][1]
+    assert found["lidar_driver"][1] == found["unitree_slam"][1] == "runs"
+    assert {request.api_id for request in robot.requests()} == {GET_GAIT, LIST_PROGRAMS}, "it may only ask questions"
 
 
 def a_troubled_set_up(network):
@@ -101,11 +104,12 @@ def test_each_set_up_fault_is_named(networks):
 def services_that_are_off(network):
     robot = network.robot(quirks={"services_off": ["lidar_driver", "unitree_slam"]})
     declined = network.g1bt("doctor", "--fix", *network.flags)
-    assert declined.wait() == 3 and "--fix" in findings(declined)["unitree_slam"][1]
-    assert robot.requests(1001) == []
+    assert declined.wait() == 3
+    assert "--fix" in findings(declined)["unitree_slam"][1]
+    assert robot.requests(SWITCH_PROGRAM) == []
     agreed = network.g1bt("doctor", "--fix", *network.flags, stdin=network.write("yes", "y\n").open())
     assert agreed.wait() == 0, agreed.output
-    switched = [json.loads(request.parameter) for request in robot.requests(1001)]
+    switched = [json.loads(request.parameter) for request in robot.requests(SWITCH_PROGRAM)]
     assert switched == [{"name": "lidar_driver", "switch": 1}, {"name": "unitree_slam", "switch": 1}]
 
 
@@ -113,15 +117,18 @@ def a_damped_robot_with_a_dead_wrist(network):
     robot = network.robot(localised=True, quirks={"gait": 1}, events=[{"motor_fault": 28, "code": "0x80000000"}])
     doctor, run = network.g1bt("doctor", *network.flags), network.run("steps: [goto: [1, 0]]")
     assert (doctor.wait(), run.wait()) == (3, 3)
-    assert "L2+Up" in findings(doctor)["gait"][1] and "L2+Up" in run.output
-    assert findings(doctor)["motor"][0] == "warning" and "right wrist yaw" in doctor.out
-    assert robot.requests(1102) == []
+    assert "L2+Up" in findings(doctor)["gait"][1]
+    assert "L2+Up" in run.output
+    assert findings(doctor)["motor"][0] == "warning"
+    assert "right wrist yaw" in doctor.out
+    assert robot.requests(GOTO) == []
 
 
 def a_robot_that_answers_no_query(network):
     robot = network.robot(localised=True, quirks={"no_version_reply": True, "no_gait_reply": True})
     run = network.run("steps: [goto: [1, 0]]")
-    assert run.wait() == 0 and robot.truth.pose[0] > 0.6, run.output
+    assert run.wait() == 0, run.output
+    assert robot.truth.pose[0] > 0.6, run.output
 
 
 def test_readiness(networks):

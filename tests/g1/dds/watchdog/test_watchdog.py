@@ -5,6 +5,7 @@ import signal
 import time
 
 from tests.g1.dds.harness import LONG_WALK, mid_walk, until
+from tests.g1.sim.api_ids import CLOSE_SLAM, GOTO, PAUSE, RESUME, SET_VELOCITY
 
 BLOCKING_STEP = """
 import time
@@ -31,7 +32,7 @@ def assert_paused_in_time(robot, run, failure):
     began = time.monotonic()
     failure()
     robot.until_stopped(run)
-    assert robot.requests(1201, since=began)[0].time - began < 1.5
+    assert robot.requests(PAUSE, since=began)[0].time - began < 1.5
     return began
 
 
@@ -39,7 +40,7 @@ def assert_ends_without_walking_on(robot, run, since, reason):
     assert run.wait() == 1, run.output
     assert run.result()["status"] == "aborted"
     assert reason in run.result()["reason"]
-    assert robot.requests(1102, 1202, since=since) == []
+    assert robot.requests(GOTO, RESUME, since=since) == []
     assert not robot.truth.goal_live
 
 
@@ -96,7 +97,7 @@ def a_second_runner_and_g1bt_stop(network):
     assert stop.wait() == 0, stop.output
     assert not robot.truth.moving
     assert run.wait() == 1, run.output
-    assert robot.requests(1102, 1202, since=since) == []
+    assert robot.requests(GOTO, RESUME, since=since) == []
 
 
 def two_start_together(network):
@@ -106,7 +107,7 @@ def two_start_together(network):
     assert loser.returncode == 3, loser.output
     assert "Another g1bt run" in loser.output
     robot.until_walking(*runs)
-    assert len(robot.requests(1102)) == 1
+    assert len(robot.requests(GOTO)) == 1
 
     # The winner does not go on without its watchdog.
     [winner] = set(runs) - {loser}
@@ -123,8 +124,8 @@ def killed_while_a_person_maps(network):
     robot.until_walking(run)
     run.signal_job(signal.SIGKILL)
     until(lambda: network.pids() == {robot.process.pid})
-    assert robot.requests(1201)
-    assert robot.requests(1901, 7105) == []
+    assert robot.requests(PAUSE)
+    assert robot.requests(CLOSE_SLAM, SET_VELOCITY) == []
     assert robot.truth.moving
 
 
@@ -133,7 +134,7 @@ def killed_on_a_walk_before_mapping(network):
     robot, run = mid_walk(network, mission=mission, quirks={"ignores_pause": True})
     run.signal_job(signal.SIGKILL)
     robot.until_stopped(run)
-    assert robot.requests(1901)
+    assert robot.requests(CLOSE_SLAM)
 
 
 def test_the_watchdog_spares_a_map_only_where_the_run_sent_no_goal(networks):

@@ -9,6 +9,7 @@ from g1bt.common.geometry import Place, wrap
 from g1bt.g1.protocol.messages import SlamText
 from g1bt.g1.protocol.services import SPORT
 from g1bt.robot.readings import Odometry
+from tests.g1.sim.api_ids import CLOSE_SLAM, PAUSE, RESUME, SET_VELOCITY
 from tests.g1.sim.bench import Bench, walled
 
 STOP = {"velocity": [0, 0, 0], "duration": 1}
@@ -40,11 +41,13 @@ def test_at_the_steady_pace_it_takes_a_second_to_start_and_runs_on_after_a_pause
     bench.go(8, 0)
     assert bench.run(0.5).robot.speed == 0
     assert bench.run(0.6).robot.speed == approx(0.4)
-    bench.send(1201)
+    bench.send(PAUSE)
     paused_at = bench.robot.pose.x
     assert 0.1 < bench.run(60).robot.pose.x - paused_at < 0.2
-    assert bench.robot.goal and not bench.robot.goal_live and bench.control()["stateMachine"]["isPause"]
-    bench.send(1202)
+    assert bench.robot.goal
+    assert not bench.robot.goal_live
+    assert bench.control()["stateMachine"]["isPause"]
+    bench.send(RESUME)
     assert bench.run(25).away(8, 0) < 0.25
 
 
@@ -60,8 +63,9 @@ def test_endless_spin_is_for_turns_only_and_a_pause_ends_it():
     bench.go(1, 0)
     assert not bench.run(5).robot.moving
     bench.go(1, 0, 1)
-    assert bench.run(30).robot.moving and len(bench.texts("task_result")) == 1
-    bench.send(1201)
+    assert bench.run(30).robot.moving
+    assert len(bench.texts("task_result")) == 1
+    bench.send(PAUSE)
     assert not bench.run(1).robot.moving
 
 
@@ -71,26 +75,31 @@ def test_endless_spin_is_for_turns_only_and_a_pause_ends_it():
 )
 def test_a_goal_on_a_robot_that_was_left_paused(mode, answered, walks):
     bench = Bench(starts_paused=True, goal_while_paused=mode)
-    assert bench.robot.paused and bench.robot.goal == (3, 0, 0)
+    assert bench.robot.paused
+    assert bench.robot.goal == (3, 0, 0)
     request = bench.go(0, 3)
     bench.run(5)
     assert (bool(bench.replies(request)), bench.robot.moving, bench.robot.goal_live) == (answered, walks, walks)
-    bench.send(1202)
+    bench.send(RESUME)
     assert (bench.run(1.2).robot.pose.x > 0.05) == (not answered), "only then does the old goal resume"
-    assert bench.run(20).away(0, 3) < 0.25 and bench.outcome(request) == (0, 0)
+    assert bench.run(20).away(0, 3) < 0.25
+    assert bench.outcome(request) == (0, 0)
 
 
 def test_a_pause_overtakes_a_slow_goal():
     bench = Bench(accepts_after="2s")
-    goal, pause = bench.go(5, 0), bench.send(1201)
-    assert bench.replies(pause) and not bench.replies(goal) and bench.robot.goal_live
+    goal, pause = bench.go(5, 0), bench.send(PAUSE)
+    assert bench.replies(pause)
+    assert not bench.replies(goal)
+    assert bench.robot.goal_live
     assert bench.run(4).robot.moving
 
 
 def test_an_unanswered_goal_is_walked():
     bench = Bench(unanswered_goals=1)
     request = bench.go(2, 0)
-    assert bench.run(8).texts("task_result") and not bench.replies(request)
+    assert bench.run(8).texts("task_result")
+    assert not bench.replies(request)
     assert bench.replies(bench.go(0, 0))
 
 
@@ -98,42 +107,48 @@ def test_the_previous_arrival_lingers_into_the_next_goal():
     bench = Bench(late_arrival=True, arrived_stays_true=True)
     bench.go(1, 0)
     bench.run(10).go(8, 0)
-    assert len(bench.run(0.8).texts("task_result", since=10)) == 1 and bench.control()["is_arrived"]
+    assert len(bench.run(0.8).texts("task_result", since=10)) == 1
+    assert bench.control()["is_arrived"]
     assert not bench.run(1).control()["is_arrived"]
 
 
 @pytest.mark.parametrize(("stops", "away", "reports"), [(False, 0.2, 2), (True, 3.85, 1)])
 def test_false_arrival(stops, away, reports):
     bench = walking(false_arrivals=1, stops_at_false_arrival=stops).run(20)
-    assert bench.away(8, 0) == approx(away, abs=0.05) and len(bench.texts("task_result")) == reports
+    assert bench.away(8, 0) == approx(away, abs=0.05)
+    assert len(bench.texts("task_result")) == reports
 
 
 def test_each_way_of_stopping_can_be_ignored():
     bench = walking(ignores_pause=True, ignores_zero_velocity=True, ignores_close=True)
-    assert bench.outcome(bench.send(1201)) == bench.outcome(bench.send(1901)) == (0, 0)
-    bench.send(7105, STOP, SPORT)
+    assert bench.outcome(bench.send(PAUSE)) == bench.outcome(bench.send(CLOSE_SLAM)) == (0, 0)
+    bench.send(SET_VELOCITY, STOP, SPORT)
     assert bench.run(1).robot.speed == approx(0.45)
 
 
 def test_a_zero_velocity_holds_for_its_duration_and_closing_holds_for_good():
     bench = walking()
-    bench.send(7105, STOP, SPORT)
+    bench.send(SET_VELOCITY, STOP, SPORT)
     assert not bench.run(0.9).robot.moving
     assert bench.run(2).robot.moving
-    bench.send(1901)
-    assert not bench.run(2).robot.moving and not bench.robot.goal_live and not bench.texts("pos_info", since=7)
+    bench.send(CLOSE_SLAM)
+    assert not bench.run(2).robot.moving
+    assert not bench.robot.goal_live
+    assert not bench.texts("pos_info", since=7)
 
 
 def test_a_velocity_command_drives_it_up_to_a_wall():
     bench = Bench(options={"site": walled(WALL)})
-    bench.send(7105, {"velocity": [0.4, 0, 0], "duration": 30}, SPORT)
+    bench.send(SET_VELOCITY, {"velocity": [0.4, 0, 0], "duration": 30}, SPORT)
     assert bench.run(15).robot.pose.x == approx(2.75, abs=0.04)
 
 
 def test_it_waits_for_someone_in_the_way_and_then_walks_on():
     bench = walking({"at": "4s", "obstacle": "ahead", "for": "60s"})
     (person,) = bench.robot.obstacles
-    assert not bench.run(50).robot.moving and bench.away(*person) > 0.45 and bench.robot.goal_live
+    assert not bench.run(50).robot.moving
+    assert bench.away(*person) > 0.45
+    assert bench.robot.goal_live
     assert bench.control()["obsInfo"] == {"state": True, "time": approx(50, abs=0.3)}
     assert bench.run(30).away(8, 0) < 0.25
 
@@ -147,21 +162,24 @@ def test_an_obstacle_told_only_as_a_warning(report):
     bench = walking({"obstacle": [2, 0]}, obstacle_report=report).run(2)
     warnings = [message for message in bench.seen(SlamText) if "obstacles nearby" in message.text]
     assert {message.key for message in warnings} == {report == "key_warning"}
-    assert bench.texts("warning")[0]["errorCode"] and not bench.control()["obsInfo"]["state"]
+    assert bench.texts("warning")[0]["errorCode"]
+    assert not bench.control()["obsInfo"]["state"]
 
 
 @pytest.mark.parametrize("hidden", [False, True])
 def test_an_obstacle_while_paused(hidden):
     bench = walking({"obstacle": [2, 0]}, no_obstacle_while_paused=hidden)
-    bench.send(1201)
-    assert bench.run(1).control()["obsInfo"]["state"] != hidden and bench.robot.truth("obstacle")
+    bench.send(PAUSE)
+    assert bench.run(1).control()["obsInfo"]["state"] != hidden
+    assert bench.robot.truth("obstacle")
 
 
 @pytest.mark.parametrize("y", [0, 2, 4.5])
 def test_a_wall_blocks_it_and_it_can_walk_away(y):
     bench = Bench(options={"site": walled(WALL)})
     bench.go(4, y)
-    assert bench.run(20).robot.at_wall and bench.control()["obsInfo"]["state"]
+    assert bench.run(20).robot.at_wall
+    assert bench.control()["obsInfo"]["state"]
     assert bench.robot.pose.x == approx(2.75, abs=0.04)
     bench.go(0, 0)
     assert bench.run(25).away(0, 0) < 0.25
@@ -184,7 +202,8 @@ def test_odometry_has_its_own_frame_and_drifts():
 def test_it_walks_as_the_logs_do():
     bench = Bench()
     bench.go(8, 0, math.pi / 2)
-    assert not bench.run(0.4).robot.moving and bench.run(0.3).robot.pose.x > 0.04
+    assert not bench.run(0.4).robot.moving
+    assert bench.run(0.3).robot.pose.x > 0.04
     began = bench.run(1.3).robot.pose.x
     assert 0.43 < (bench.run(11).robot.pose.x - began) / 11 < 0.48
     poses = [text["data"]["currentPose"] for text in bench.texts("pos_info", since=2.01)]
@@ -195,13 +214,15 @@ def test_it_walks_as_the_logs_do():
     assert bench.robot.pose[1:] == (0, 0), "the body itself keeps its line"
     assert 0.56 < bench.run(6.5).control()["stateMachine"]["vyaw"] < 0.66
     rest = bench.run(3).reported()
-    assert not bench.robot.moving and bench.away(rest["x"], rest["y"]) <= 0.01
+    assert not bench.robot.moving
+    assert bench.away(rest["x"], rest["y"]) <= 0.01
 
 
 def test_a_slow_start():
     bench = Bench(start_delay="2.5s")
     bench.go(8, 0)
-    assert not bench.run(2.45).robot.moving and bench.run(0.3).robot.moving
+    assert not bench.run(2.45).robot.moving
+    assert bench.run(0.3).robot.moving
 
 
 def test_each_walk_through_a_doorway_stalls_there_and_reports_no_obstacle():
@@ -211,6 +232,7 @@ def test_each_walk_through_a_doorway_stalls_there_and_reports_no_obstacle():
         while bench.away(3, 0) > 0.4:
             bench.run(0.05)
         stalled_at = bench.run(1).robot.pose
-        assert bench.run(6.5).robot.pose == stalled_at and bench.robot.goal_live
+        assert bench.run(6.5).robot.pose == stalled_at
+        assert bench.robot.goal_live
         assert not bench.control()["obsInfo"]["state"]
         assert bench.run(12).away(x, 0) < 0.25

@@ -8,6 +8,17 @@ from pydantic import ValidationError
 from g1bt.g1.protocol.messages import SlamText
 from g1bt.g1.protocol.services import ROBOT_STATE, SLAM, SPORT
 from g1bt.robot.readings import LowState
+from tests.g1.sim.api_ids import (
+    GET_BALANCE_MODE,
+    GET_FSM_MODE,
+    GET_GAIT,
+    GET_STAND_HEIGHT,
+    GET_SWING_HEIGHT,
+    GET_VERSION,
+    LIST_PROGRAMS,
+    SET_VELOCITY,
+    SWITCH_PROGRAM,
+)
 from tests.g1.sim.bench import Bench
 
 
@@ -16,28 +27,31 @@ def ask(bench, service, api_id, parameter="{}"):
 
 
 def switched_off(bench):
-    [programs] = ask(bench, ROBOT_STATE, 1003)
+    [programs] = ask(bench, ROBOT_STATE, LIST_PROGRAMS)
     return [program["name"] for program in programs if program["status"]]
 
 
 def switch(bench, name, on):
-    return ask(bench, ROBOT_STATE, 1001, {"name": name, "switch": on})[0]["status"]
+    return ask(bench, ROBOT_STATE, SWITCH_PROGRAM, {"name": name, "switch": on})[0]["status"]
 
 
 @pytest.mark.parametrize(("gait", "walks"), [(0, False), (1, False), (4, False), (200, True), (801, True)])
 def test_only_some_gaits_walk(gait, walks):
     bench = Bench(gait=gait)
-    assert ask(bench, SPORT, 7001) == [{"data": gait}]
+    assert ask(bench, SPORT, GET_GAIT) == [{"data": gait}]
     bench.go(3, 0)
-    bench.run(3).send(7105, {"velocity": [0.3, 0, 0], "duration": 3}, SPORT)
+    bench.run(3).send(SET_VELOCITY, {"velocity": [0.3, 0, 0], "duration": 3}, SPORT)
     assert (bench.run(3).robot.walked > 0) == walks
 
 
 def test_the_questions_to_sport_are_answered():
-    assert ask(Bench(), SPORT, 7001) == [{"data": 501}]
-    assert ask(Bench(no_gait_reply=True), SPORT, 7001) == []
-    for api_id in (7002, 7003, 7004, 7005):
-        assert ask(Bench(), SPORT, api_id)[0]["data"] >= 0
+    assert ask(Bench(), SPORT, GET_GAIT) == [{"data": 501}]
+    assert ask(Bench(no_gait_reply=True), SPORT, GET_GAIT) == []
+
+
+@pytest.mark.parametrize("api_id", [GET_FSM_MODE, GET_BALANCE_MODE, GET_SWING_HEIGHT, GET_STAND_HEIGHT])
+def test_the_settings_of_sport_can_be_read(api_id):
+    assert ask(Bench(), SPORT, api_id)[0]["data"] >= 0
 
 
 def test_the_model_shows_in_lowstate():
@@ -48,22 +62,26 @@ def test_the_model_shows_in_lowstate():
 
 def test_slam_works_without_answering_the_version_query():
     bench = Bench(no_version_reply=True)
-    assert not bench.replies(bench.send(1, "{}", SLAM)) and bench.replies(bench.send(1, "{}", SPORT))
+    assert not bench.replies(bench.send(GET_VERSION, "{}", SLAM))
+    assert bench.replies(bench.send(GET_VERSION, "{}", SPORT))
     assert bench.outcome(bench.go(3, 0)) == (0, 0)
 
 
 def test_losing_the_next_request_spares_version_queries():
     bench = Bench({"lose": "requests"})
-    assert bench.replies(bench.send(1, "{}", SPORT)) and not bench.replies(bench.go(3, 0))
+    assert bench.replies(bench.send(GET_VERSION, "{}", SPORT))
+    assert not bench.replies(bench.go(3, 0))
 
 
 def test_slam_waits_for_its_two_programs():
     bench = Bench(services_off=["lidar_driver", "unitree_slam"])
     assert switched_off(bench) == ["lidar_driver", "unitree_slam"]
-    assert not bench.replies(bench.localise(0, 0)) and not bench.run(3).seen(SlamText)
+    assert not bench.replies(bench.localise(0, 0))
+    assert not bench.run(3).seen(SlamText)
     assert switch(bench, "unitree_slam", 1) == 0
     assert bench.run(1).outcome(bench.localise(0, 0)) == (1, 501)
-    assert bench.texts("ctrl_info") and not bench.texts("pos_info")
+    assert bench.texts("ctrl_info")
+    assert not bench.texts("pos_info")
     switch(bench, "lidar_driver", 1)
     assert bench.run(1).outcome(bench.localise(0, 0)) == (0, 0)
     assert switched_off(bench) == []
@@ -75,12 +93,13 @@ def test_switching_a_program_off_ends_the_walk(name):
     bench.go(9, 0)
     assert bench.run(4).robot.moving
     assert switch(bench, name, 0) == 1
-    assert not bench.run(3).robot.moving and switched_off(bench) == [name]
+    assert not bench.run(3).robot.moving
+    assert switched_off(bench) == [name]
 
 
 def test_what_cannot_be_switched():
     bench = Bench()
     assert switch(bench, "robot_state", 0) == 5
     for parameter, status in (({"name": "other", "switch": 1}, 5201), ({"name": "ai_sport", "switch": 2}, 3204)):
-        assert bench.outcome(bench.send(1001, parameter, ROBOT_STATE)) == (status, None)
+        assert bench.outcome(bench.send(SWITCH_PROGRAM, parameter, ROBOT_STATE)) == (status, None)
     assert switched_off(bench) == []

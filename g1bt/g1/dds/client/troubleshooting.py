@@ -3,13 +3,14 @@
 from g1bt.g1.dds.client.link import DdsLink
 from g1bt.g1.dds.client.profile import ROBOT_SUBNET, Profile, on_robot_subnet
 
-OTHER_FIRMWARE = "its type differs from the one that g1bt knows: the robot has other firmware"
-SLAM_IS_OFF = (
+OTHER_FIRMWARE_CAUSE = "its type differs from the one that g1bt knows: the robot has other firmware"
+SLAM_OFF_ADVICE = (
     "switch on unitree_slam and lidar_driver in the app or with `g1bt doctor --fix`, and leave the app's own navigation"
 )
 
 
-def no_robot(profile: Profile) -> str:
+def explain_no_robot(profile: Profile) -> str:
+    """Returns the message for a network on which nothing of a robot is to be seen."""
     if profile.loopback:
         domain = f" --domain {profile.domain}" if profile.domain else ""
         causes = [f"On loopback only the simulator can answer: start `g1bt sim{domain}` in another terminal."]
@@ -27,11 +28,13 @@ def no_robot(profile: Profile) -> str:
     return "\n  - ".join([f"No robot answers on {profile}. Likely causes:", *causes])
 
 
-def no_answer(link: DdsLink, heard: bool) -> str:
-    """Why slam_operate is silent. `heard` is whether anything else came from the robot."""
+def explain_silent_slam(link: DdsLink, heard_robot: bool) -> str:
+    """Returns why slam_operate is silent. `heard_robot` is whether anything else came from the robot."""
     profile = link.bus.profile
-    if link.slam.reader.met_other_type():
-        return f"slam_operate is on {profile}, but {OTHER_FIRMWARE}."
-    if heard or link.sport.version is not None:
-        return f"The robot is on {profile}, but slam_operate does not answer: {SLAM_IS_OFF}. `g1bt doctor` shows more."
-    return no_robot(profile)
+    if link.slam.reader.has_type_mismatch():
+        return f"slam_operate is on {profile}, but {OTHER_FIRMWARE_CAUSE}."
+    if heard_robot or link.sport.version is not None:
+        return (
+            f"The robot is on {profile}, but slam_operate does not answer: {SLAM_OFF_ADVICE}. `g1bt doctor` shows more."
+        )
+    return explain_no_robot(profile)
