@@ -8,15 +8,15 @@ import time
 from g1bt.common.geometry import Pose
 from g1bt.g1.dds.client.binding import open_bus
 from g1bt.g1.dds.client.locating import resolve_profile
-from g1bt.g1.dds.server import EVERYTHING, Server
+from g1bt.g1.dds.server import ALL_INTERFACES, SimServer
 from g1bt.g1.protocol import slam
 from g1bt.g1.protocol.messages import SlamText
 from g1bt.g1.sim.faults.events import SimulatedEvent
 from g1bt.g1.sim.robot import SimulatedRobot
-from g1bt.g1.sim.setup import Simulation
+from g1bt.g1.sim.setup import SimulationSetup
 
 
-class TimingServer(Server):
+class TimingServer(SimServer):
     """A delay runs from just before the first message that tells of an obstacle is written, to the 1201's arrival."""
 
     def __init__(self, robot):
@@ -35,7 +35,9 @@ class TimingServer(Server):
 
 
 def main(calm, obstacles):
-    robot = SimulatedRobot(Simulation.model_validate({"localised": True}), start=Pose(0, 0, 0), needs=EVERYTHING)
+    robot = SimulatedRobot(
+        SimulationSetup.model_validate({"localised": True}), start=Pose(0, 0, 0), needs=ALL_INTERFACES
+    )
     server, dice = TimingServer(robot), random.Random(0)
 
     def serve_for(seconds):

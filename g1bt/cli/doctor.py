@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 from g1bt.cli.connection import add_robot_arguments, profile_from
 from g1bt.common.errors import RobotUnavailable
-from g1bt.g1.dds.doctor.diagnosis import DoctorFinding, the_robot, this_computer
+from g1bt.g1.dds.doctor.diagnosis import DoctorFinding, check_computer, check_robot
 from g1bt.g1.dds.doctor.fixing import switch_on, switched_off
 from g1bt.g1.dds.doctor.probe import probe
 from g1bt.syntax.wording import plural, printable
@@ -35,7 +35,7 @@ def main(args: argparse.Namespace) -> int:
 
 
 def _findings(args: argparse.Namespace) -> Iterator[DoctorFinding]:
-    local = list(this_computer())
+    local = list(check_computer())
     yield from local
     try:
         profile = profile_from(args)
@@ -46,7 +46,7 @@ def _findings(args: argparse.Namespace) -> Iterator[DoctorFinding]:
                 switch_on(profile, seen)
                 yield DoctorFinding("note", "fix", f"asked the robot to switch on {off}")
                 seen = probe(profile)
-            yield from the_robot(profile, seen)
+            yield from check_robot(profile, seen)
     except RobotUnavailable as error:
         yield DoctorFinding("fault", "connection", str(error))
 

@@ -9,9 +9,9 @@ from g1bt.cli.scenarios import open_scenario
 from g1bt.common.errors import BadInput
 from g1bt.g1.dds.client.binding import open_bus
 from g1bt.g1.dds.client.locating import resolve_profile
-from g1bt.g1.dds.server import EVERYTHING, Server, is_served
+from g1bt.g1.dds.server import ALL_INTERFACES, SimServer, is_served
 from g1bt.g1.sim.robot import SimulatedRobot
-from g1bt.g1.sim.setup import Simulation
+from g1bt.g1.sim.setup import SimulationSetup
 from g1bt.robot.link import Request
 from g1bt.syntax.wording import format_clock, printable
 from g1bt.testing.scenarios.scenario_run import stage
@@ -42,7 +42,7 @@ def main(args: argparse.Namespace) -> int:
     with closing(open_bus(profile)) as bus:
         if is_served(bus):
             raise BadInput(f"A robot is on {profile} already. End that simulator, or give this one another --domain.")
-        server = Server(robot, bus, tell_request)
+        server = SimServer(robot, bus, tell_request)
         flags = f"--robot lo --domain {profile.domain}" if profile.domain else "--robot lo"
         print(f"Simulated robot ready: use {flags} in another terminal. Ctrl-C ends it.", flush=True)
         moving = False
@@ -55,10 +55,10 @@ def main(args: argparse.Namespace) -> int:
 
 def _robot(args: argparse.Namespace) -> SimulatedRobot:
     if args.scenario:
-        return stage(*open_scenario(args), EVERYTHING, args.seed)
+        return stage(*open_scenario(args), ALL_INTERFACES, args.seed)
     if args.mission is None:
-        return SimulatedRobot(Simulation.model_validate({}), seed=args.seed or 0, needs=EVERYTHING)
+        return SimulatedRobot(SimulationSetup.model_validate({}), seed=args.seed or 0, needs=ALL_INTERFACES)
     mission = open_mission(args)
     return SimulatedRobot(
-        mission.simulation, mission.site, seed=args.seed or 0, needs=EVERYTHING, map=mission.settings.map
+        mission.simulation, mission.site, seed=args.seed or 0, needs=ALL_INTERFACES, map=mission.settings.map
     )

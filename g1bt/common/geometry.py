@@ -45,7 +45,7 @@ class Place(NamedTuple):
         return Pose(self.x, self.y, self.yaw or 0.0)
 
     def __str__(self) -> str:
-        return self.name or coordinates(self.point, digits=2)
+        return self.name or format_point(self.point, digits=2)
 
 
 class Zone(NamedTuple):
@@ -74,13 +74,13 @@ def format_fixed(number: float, digits: int) -> str:
     return f"{round(number, digits) + 0.0:.{digits}f}"
 
 
-def coordinates(point: Point, digits: int = 1) -> str:
+def format_point(point: Point, digits: int = 1) -> str:
     """Returns the point as text, such as (1.5, -2.0)."""
     x, y = point
     return f"({format_fixed(x, digits)}, {format_fixed(y, digits)})"
 
 
-def heading(yaw: float) -> str:
+def format_heading(yaw: float) -> str:
     """Returns the yaw as text in whole degrees, such as 90°."""
     return f"{format_fixed(math.degrees(yaw), 0)}°"
 

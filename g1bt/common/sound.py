@@ -10,7 +10,7 @@ from typing import Any, BinaryIO
 
 from g1bt.common.errors import BadInput
 
-RATE = 16_000  # samples a second
+SAMPLE_RATE_HZ = 16_000  # samples a second
 
 _BYTES_PER_SAMPLE = 2
 _FULL_SCALE = 32768
@@ -32,11 +32,11 @@ def decode(source: Path | bytes) -> bytes:
         mono_blocks = [block.mean(axis=1) for block in file.blocks(_BLOCK_FRAMES, dtype="float32", always_2d=True)]
         samples = np.nan_to_num(np.concatenate(mono_blocks))
         source_rate = file.samplerate
-    if source_rate != RATE:
+    if source_rate != SAMPLE_RATE_HZ:
         from scipy.signal import resample_poly
 
-        divisor = math.gcd(source_rate, RATE)
-        samples = resample_poly(samples, RATE // divisor, source_rate // divisor)
+        divisor = math.gcd(source_rate, SAMPLE_RATE_HZ)
+        samples = resample_poly(samples, SAMPLE_RATE_HZ // divisor, source_rate // divisor)
     integers = np.clip(np.rint(samples * _FULL_SCALE), -_FULL_SCALE, _FULL_SCALE - 1)
     return bytes(integers.astype("<i2").tobytes())
 
@@ -47,7 +47,7 @@ def as_wav(samples: bytes) -> bytes:
     with wave.open(buffer, "wb") as file:
         file.setnchannels(1)
         file.setsampwidth(_BYTES_PER_SAMPLE)
-        file.setframerate(RATE)
+        file.setframerate(SAMPLE_RATE_HZ)
         file.writeframes(samples)
     return buffer.getvalue()
 

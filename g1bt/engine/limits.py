@@ -3,9 +3,9 @@
 import math
 from collections.abc import Mapping
 
-from g1bt.common.geometry import Pose, Zone, coordinates
+from g1bt.common.geometry import Pose, Zone, format_point
 from g1bt.engine.outcome import Outcome, OutcomeCode, safety_stop
-from g1bt.maps.routing.keep_out import DEPTH_AT_REST, DEPTH_WHILE_WALKING, KeepOuts
+from g1bt.maps.routing.keep_out import DEPTH_AT_REST_M, DEPTH_WHILE_WALKING_M, KeepOuts
 from g1bt.mission.model import Safety
 from g1bt.robot.readings import LowState
 from g1bt.robot.robot import Robot
@@ -65,10 +65,10 @@ class SafetyLimits:
         if state.pose is None or state.localisation.mapping:
             return None
         point = state.pose.point
-        zone = self._keep_outs.around(point, DEPTH_AT_REST if state.moving is False else DEPTH_WHILE_WALKING)
+        zone = self._keep_outs.around(point, DEPTH_AT_REST_M if state.moving is False else DEPTH_WHILE_WALKING_M)
         if zone is None:
             return None
-        cause = f"the robot is in the keep-out zone '{zone}', at {coordinates(point)}"
+        cause = f"the robot is in the keep-out zone '{zone}', at {format_point(point)}"
         return safety_stop(
             OutcomeCode.KEEP_OUT, f"{cause}; check that it is localised, and walk it out with the remote"
         )
@@ -149,7 +149,7 @@ class SafetyLimits:
             return None
         for name, fence in self._fences.items():
             if not fence.contains(point):
-                reason = f"the robot is outside the fence '{name}', at {coordinates(point)}; walk it back in"
+                reason = f"the robot is outside the fence '{name}', at {format_point(point)}; walk it back in"
                 return safety_stop(OutcomeCode.FENCE, reason)
         self._fences_checked_from = point
         self._fence_distance_m = min(fence.distance_to_edge(point) for fence in self._fences.values())

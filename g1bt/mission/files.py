@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from g1bt.syntax.document import Items, Scalar, Table, is_empty
+from g1bt.syntax.document import Scalar, YamlList, YamlMapping, is_empty
 from g1bt.syntax.lookalikes import lookalike_hint
 from g1bt.syntax.parser import DocumentParser
 from g1bt.syntax.problems import Position, Problems, Source, fatal
@@ -131,7 +131,7 @@ class Files:
     def _top_level(self, raw: Any, source: Source, *, included: bool) -> dict[str, Any]:
         if raw is None and included:
             return {}
-        if not isinstance(raw, Table):
+        if not isinstance(raw, YamlMapping):
             found = "the file is empty" if raw is None else f"the file holds {shape_of(raw)}"
             hint = lookalike_hint(raw) if isinstance(raw, str) else None
             raise fatal(Position(source), f"{found}; {hint or 'a mission is a mapping, with its steps under steps:'}")
@@ -155,7 +155,7 @@ class Files:
                 top[key] = [value]
             elif (isinstance(value, KEYS[key][0]) and not is_empty(value)) or (key, type(value)) == (
                 "floorplan",
-                Items,
+                YamlList,
             ):
                 top[key] = value
             elif not is_empty(value):
@@ -171,12 +171,12 @@ class Files:
             mergeable = not path or path == ("defaults",) or (*path, key) == ("simulation", "quirks")
             if key not in into:
                 into[key] = value
-            elif mergeable and isinstance(value, Table) and isinstance(into[key], Table):
-                merged = Table(into[key])
+            elif mergeable and isinstance(value, YamlMapping) and isinstance(into[key], YamlMapping):
+                merged = YamlMapping(into[key])
                 merged.at, into[key] = into[key].at, merged
                 self._merge(merged, value, own.get(key, {}) if isinstance(own, dict) else {}, entry, (*path, key))
-            elif not path and key != "floorplan" and isinstance(value, Items):
-                joined = Items({id(item): item for item in (*into[key], *value)}.values())
+            elif not path and key != "floorplan" and isinstance(value, YamlList):
+                joined = YamlList({id(item): item for item in (*into[key], *value)}.values())
                 joined.at, into[key] = into[key].at, joined
             elif entry is not None and key not in own and into[key] != value:
                 both = f"at {into[key].at} and at {value.at}"

@@ -21,7 +21,7 @@ from g1bt.mission.params import assigned_names, read_params
 from g1bt.mission.routines import Routine, check_expansion, read_routines
 from g1bt.mission.site import read_site
 from g1bt.mission.statements import StatementReader
-from g1bt.mission.target import Simulation
+from g1bt.mission.target import SimulationSetup
 from g1bt.navigation.request import DEFAULT_HEADING_TOLERANCE_RAD
 from g1bt.robot.link import RequiredInterfaces
 from g1bt.robot.readings import HandReport
@@ -32,12 +32,12 @@ from g1bt.steps.builtin.walking import Walking
 from g1bt.steps.context.settings import Settings
 from g1bt.steps.declaration import Statement
 from g1bt.steps.registry import Behaviours, Registry, load_steps
-from g1bt.syntax.document import Table, position_of
+from g1bt.syntax.document import YamlMapping, position_of
 from g1bt.syntax.fields import Model, as_text
 from g1bt.syntax.problems import MissionError, Position, Problem, Problems
 from g1bt.syntax.reading import validate
 from g1bt.syntax.scope import DEFAULT_TOLERANCE_M, Name, Scope, variable_slot
-from g1bt.syntax.templates import Late, bind, bind_constants
+from g1bt.syntax.templates import RuntimeValue, bind, bind_constants
 
 IMPOSED = "its own safety key is not used: the limits are those of the scenario's mission"
 
@@ -149,7 +149,7 @@ class _Loader:
         self.read_site(overrides, with_floorplan=self.on_disk)
         top, problems = self.top, self.problems
         # What a simulated event watches, the robot need not deliver.
-        simulation = self._section(Simulation, "simulation", replace(self.scope, signals=set()))
+        simulation = self._section(SimulationSetup, "simulation", replace(self.scope, signals=set()))
         settings = self._settings()
         scope = self.scope = replace(self.scope, tolerance=max(DEFAULT_TOLERANCE_M, settings.tolerance))
         reader = StatementReader(load_steps(behaviours) | more_steps, self.routines, self.recursive, scope)
@@ -239,11 +239,11 @@ class _Loader:
         return Settings(address, tolerance, *limits, heading, language, self.site.zones, params)
 
     def _guard(self, raw: Any, id: str, reader: StatementReader, scope: Scope) -> tuple[Guard | None, Statement | None]:
-        if not isinstance(raw, Table):
+        if not isinstance(raw, YamlMapping):
             self.problems.error(raw.at, "a guard is a mapping, such as {when: battery < 20, then: abort}")
             return None, None
         fields = {key: value if key in ("when", "until", "do") else bind(value, scope) for key, value in raw.items()}
-        late = [key for key, value in fields.items() if isinstance(value, Late)]
+        late = [key for key, value in fields.items() if isinstance(value, RuntimeValue)]
         for key in late:
             bind_constants(raw[key], scope)
         rule = validate(GuardRule, fields, raw.at, scope, label="guard", ignored=late)

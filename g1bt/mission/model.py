@@ -8,7 +8,7 @@ from typing import Annotated, Any, Literal, NamedTuple
 from pydantic import AfterValidator, Field
 
 from g1bt.maps.site import DEFAULT_CLEARANCE_M, Site
-from g1bt.mission.target import Simulation
+from g1bt.mission.target import SimulationSetup
 from g1bt.robot.link import RequiredInterfaces
 from g1bt.robot.readings import BUTTONS
 from g1bt.steps.context.settings import Settings
@@ -94,7 +94,7 @@ class Mission:
     site: Site
     settings: Settings
     safety: Safety
-    simulation: Simulation
+    simulation: SimulationSetup
     variables: dict[str, Any]
     guards: tuple[Guard, ...]
     steps: Statement

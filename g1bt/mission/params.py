@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from g1bt.steps.builtin.asking import USUAL_VARIABLE
-from g1bt.syntax.document import Scalar, Table, is_empty, scalar, walk
+from g1bt.syntax.document import Scalar, YamlMapping, is_empty, scalar, walk
 from g1bt.syntax.parser import parse
 from g1bt.syntax.problems import Position, Problem, Source
 from g1bt.syntax.scope import Name, Scope, check_variable_name, kind_of, variable_slot
@@ -28,11 +28,11 @@ def assigned_names(raw: Any) -> frozenset[str]:
     """Every name that a `set` or an `ask` anywhere gives a value."""
     names: set[str] = set()
     for value in walk(raw):
-        if isinstance(value, Table):
-            if isinstance(value.get("set"), Table):
+        if isinstance(value, YamlMapping):
+            if isinstance(value.get("set"), YamlMapping):
                 names.update(value["set"])
             if "ask" in value:
-                into = value["ask"].get("into") if isinstance(value["ask"], Table) else None
+                into = value["ask"].get("into") if isinstance(value["ask"], YamlMapping) else None
                 names.add(into if isinstance(into, Scalar) else USUAL_VARIABLE)
     return frozenset(map(str, names))
 

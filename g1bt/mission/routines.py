@@ -2,7 +2,7 @@
 
 from typing import Any, NamedTuple
 
-from g1bt.syntax.document import MAX_VALUES, Items, Scalar, Table, is_empty, walk
+from g1bt.syntax.document import MAX_VALUES, Scalar, YamlList, YamlMapping, is_empty, walk
 from g1bt.syntax.problems import Position, Problems, fatal
 from g1bt.syntax.reading import unknown_key_message
 from g1bt.syntax.scope import check_variable_name
@@ -22,7 +22,7 @@ class Routine(NamedTuple):
 def read_routines(raw: dict[Scalar, Any], problems: Problems) -> dict[str, Routine]:
     routines = {}
     for name, body in raw.items():
-        if isinstance(body, Items):
+        if isinstance(body, YamlList):
             body = {"steps": body}
         if not isinstance(body, dict):
             body = {}
@@ -38,7 +38,7 @@ def read_routines(raw: dict[Scalar, Any], problems: Problems) -> dict[str, Routi
 def _read_params(raw: Any, problems: Problems) -> dict[str, Any]:
     if is_empty(raw):
         return {}
-    if isinstance(raw, Items) and all(isinstance(name, Scalar) for name in raw):
+    if isinstance(raw, YamlList) and all(isinstance(name, Scalar) for name in raw):
         raw = dict.fromkeys(raw)
     if not isinstance(raw, dict):
         problems.error(raw.at, "params is a list of names, or a mapping of names to their defaults")
@@ -60,7 +60,7 @@ def check_expansion(routines: dict[str, Routine], callers: list[Any], problems: 
         size = 0
         for value in walk(steps):
             size += 1
-            name = value.get("call") if isinstance(value, Table) else None
+            name = value.get("call") if isinstance(value, YamlMapping) else None
             if not isinstance(name, Scalar) or name not in routines:
                 continue
             if name in chain:

@@ -12,7 +12,7 @@ from g1bt.mission.files import KEYS, VERSION
 from g1bt.mission.model import GuardRule, Safety
 from g1bt.mission.site import ZoneRule
 from g1bt.mission.step_parts import layout_of
-from g1bt.mission.target import Simulation
+from g1bt.mission.target import SimulationSetup
 from g1bt.steps.builtin.modifiers import MODIFIERS
 from g1bt.steps.declaration import Step
 from g1bt.steps.registry import Registry
@@ -64,7 +64,7 @@ def mission_schema(registry: Registry) -> Schema:
         "params": {"type": "object"},
         "defaults": _object({verb: _object({**modifiers, **schema["properties"]}) for verb, schema in steps.items()}),
         "safety": of(Safety),
-        "simulation": of(Simulation),
+        "simulation": of(SimulationSetup),
         "routines": _named({"anyOf": [routine, {"type": "array", "items": _STEP}]}),
         "guards": {"type": "array", "items": of(GuardRule)},
         "steps": {"type": "array", "items": _STEP},

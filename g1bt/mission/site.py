@@ -16,7 +16,7 @@ from g1bt.common.geometry import Place, Zone, edges
 from g1bt.maps.plans.plan_file import load_floorplan, load_mask
 from g1bt.maps.segments import segments_cross
 from g1bt.maps.site import Site
-from g1bt.syntax.document import Items, Scalar, position_of
+from g1bt.syntax.document import Scalar, YamlList, position_of
 from g1bt.syntax.fields import Flag, Model, PartError, PoseValue, parse_pose
 from g1bt.syntax.file_access import check_file_access
 from g1bt.syntax.problems import MissionError, Position, Problems
@@ -78,7 +78,7 @@ def read_site(top: dict[str, Any], scope: Scope, *, with_floorplan: bool) -> tup
 
 
 def _read_path(raw: Any, scope: Scope) -> tuple[str, ...]:
-    if not isinstance(raw, Items) or len(raw) < 2:
+    if not isinstance(raw, YamlList) or len(raw) < 2:
         scope.problems.error(raw.at, "each path is a list of two or more places, as in '- [home, door, desk]'")
         return ()
     errors = scope.problems.errors
@@ -94,7 +94,7 @@ def _read_path(raw: Any, scope: Scope) -> tuple[str, ...]:
 
 def _with_floorplan(site: Site, written: Any, scope: Scope) -> Site:
     """`written` is one file, or a list of the plan and its masks."""
-    problems, names = scope.problems, written if isinstance(written, Items) else [written]
+    problems, names = scope.problems, written if isinstance(written, YamlList) else [written]
     bound = [bind_constants(name, scope) for name in names]
     if not names or not all(isinstance(name, str) for name in bound):
         problems.error(written.at, "floorplan takes a file, or a plan and its masks, as in [map.yaml, mask.yaml]")

@@ -12,12 +12,12 @@ from g1bt.steps.builtin.control import Call, Group, Sequence
 from g1bt.steps.builtin.modifiers import MODIFIERS
 from g1bt.steps.declaration import Declaration, Statement, Step
 from g1bt.steps.registry import Registry, blame
-from g1bt.syntax.document import Items, Table, is_empty, position_of
+from g1bt.syntax.document import YamlList, YamlMapping, is_empty, position_of
 from g1bt.syntax.fields import as_text
 from g1bt.syntax.problems import MissionError, Position, Problems
 from g1bt.syntax.reading import unknown_key_message, validate
 from g1bt.syntax.scope import Name, Scope, kind_of, variable_slot
-from g1bt.syntax.templates import Late, bind, sample
+from g1bt.syntax.templates import RuntimeValue, bind, sample
 from g1bt.syntax.wording import quote, suggest
 
 _LONGEST_LABEL = 70
@@ -43,7 +43,7 @@ class StatementReader:
             if verb not in self._registry:
                 scope.problems.error(verb.at, f"unknown step {quote(verb)}; {suggest(verb, self._registry)}")
                 continue
-            if not isinstance(fields, Table):
+            if not isinstance(fields, YamlMapping):
                 scope.problems.error(verb.at, "defaults are fields of a step, as in 'goto: {tolerance: 0.4}'")
                 continue
             layout = layout_of(self._registry[verb].model)
@@ -56,7 +56,7 @@ class StatementReader:
                 errors = scope.problems.errors
                 model = (self._registry[verb] if key in layout.keys else MODIFIERS[key]).model
                 bound = value if key in layout.verbatim else bind(value, replace(scope, in_loop=True))
-                if not isinstance(bound, Late) and key not in layout.verbatim:
+                if not isinstance(bound, RuntimeValue) and key not in layout.verbatim:
                     self._validate(model, {key: bound}, key.at, scope, set(layout.keys) - {key})
                 if errors == scope.problems.errors:
                     self.defaults[verb][key] = value
@@ -105,7 +105,7 @@ class StatementReader:
             key: None if key in layout.nested else value if key in layout.verbatim else bind(value, scope)
             for key, value in fields.items()
         }
-        late = {key: value for key, value in bound.items() if isinstance(value, Late)}
+        late = {key: value for key, value in bound.items() if isinstance(value, RuntimeValue)}
         if late:
             self._try_samples(statement, late, misplaced)
         else:
@@ -135,7 +135,7 @@ class StatementReader:
             scope.problems.error(at, f"checking this step crashed at {blame(error)}")
             return None
 
-    def _try_samples(self, statement: Statement, late: dict[str, Late], misplaced: frozenset[str]) -> None:
+    def _try_samples(self, statement: Statement, late: dict[str, RuntimeValue], misplaced: frozenset[str]) -> None:
         """Checks a step whose fields depend on variables, with the values that those can have."""
         unknown = {key for key, value in late.items() if not value.samples}
         exact, variants = all(value.exact for value in late.values()), []
@@ -167,7 +167,7 @@ class StatementReader:
         scope, name, given = statement.scope, fields.get("routine"), fields.get("with", {})
         whole = _mappings_in(statement.fields.get("with")) if isinstance(given, str) else []
         if not isinstance(name, str) or not (whole or isinstance(given, dict)):
-            if isinstance(statement.fields.get("with"), Late):
+            if isinstance(statement.fields.get("with"), RuntimeValue):
                 fix = "give it a param, or an item of a list whose mappings all have the same keys"
                 scope.problems.error(
                     position_of(given, statement.at), f"with needs values that are known beforehand; {fix}"
@@ -192,7 +192,7 @@ class StatementReader:
             value = bind(given[key], scope) if key in given else bind(default, self._root)
             if value is None and not unknown:
                 scope.problems.error(statement.at, f"the routine {quote(name)} needs {quote(key)}; give it under with")
-            if isinstance(value, Late) and key not in given:
+            if isinstance(value, RuntimeValue) and key not in given:
                 scope.problems.error(default.at, "a default can use params only; give the value under with")
             names[str(key)] = _argument(value, slot, scope)
         if name not in self.unexpanded:
@@ -203,13 +203,13 @@ class StatementReader:
     def _label(self, statement: Statement, fields: dict[str, Any], name: Any) -> str:
         model = statement.model
         if name is not None:
-            if isinstance(name, Items | Table):
+            if isinstance(name, YamlList | YamlMapping):
                 statement.scope.problems.error(name.at, "name is a text; put it in quotes if it has a colon")
             bound = bind(name, statement.scope)
-            text = as_text(name if isinstance(bound, Late) else bound)
+            text = as_text(name if isinstance(bound, RuntimeValue) else bound)
         elif model.short in fields and model.short not in layout_of(model).nested:
             bound = statement.fields[model.short]
-            text = f"{model.verb} {as_text(fields[model.short] if isinstance(bound, Late) else bound)}"
+            text = f"{model.verb} {as_text(fields[model.short] if isinstance(bound, RuntimeValue) else bound)}"
         else:
             text = model.verb
         text = " ".join(text.split())
@@ -218,14 +218,14 @@ class StatementReader:
 
 def _mappings_in(bound: Any) -> list[Any]:
     """All that `with: $name` can stand for, if each is a mapping with the same keys."""
-    values = [*bound.samples] * bound.exact if isinstance(bound, Late) else [bound]
+    values = [*bound.samples] * bound.exact if isinstance(bound, RuntimeValue) else [bound]
     return values if all(isinstance(value, dict) and value.keys() == values[0].keys() for value in values) else []
 
 
 def _argument(value: Any, slot: str, scope: Scope) -> Name:
     if value is None:
         return Name("any", slot)
-    if not isinstance(value, Late):
+    if not isinstance(value, RuntimeValue):
         return scope.constant(value)
     if value.exact:
         return scope.one_of(slot, value.samples)

@@ -8,7 +8,7 @@ from g1bt.mission.verb_hints import hint_for
 from g1bt.steps.builtin.modifiers import MODIFIERS
 from g1bt.steps.declaration import Declaration, Nested, Step
 from g1bt.steps.registry import Registry
-from g1bt.syntax.document import Scalar, Table, is_empty, position_of
+from g1bt.syntax.document import Scalar, YamlMapping, is_empty, position_of
 from g1bt.syntax.fields import Verbatim
 from g1bt.syntax.lookalikes import lookalike_hint
 from g1bt.syntax.problems import Problems
@@ -45,7 +45,7 @@ def layout_of(model: type[Step]) -> Layout:
 def take_apart(raw: Any, registry: Registry, problems: Problems) -> Written | None:
     if isinstance(raw, Scalar) and raw:
         raw = {raw: None}
-    elif not isinstance(raw, Table) or not raw:
+    elif not isinstance(raw, YamlMapping) or not raw:
         found = "a list inside a list; remove one -" if isinstance(raw, list) else "empty; write a step or remove it"
         problems.error(raw.at, f"this step is {found}")
         return None
@@ -56,13 +56,13 @@ def take_apart(raw: Any, registry: Registry, problems: Problems) -> Written | No
     model, value, layout = declaration.model, raw[verb], layout_of(declaration.model)
     fields: dict[str, Any] = {}
     if value is not None and not (value == "" and value.plain):
-        if model.short is not None or isinstance(value, Table):
+        if model.short is not None or isinstance(value, YamlMapping):
             fields = model._spell_out(value)
         elif not is_empty(value):
             takes = f"a mapping with {', '.join(layout.keys)}" if layout.keys else f"nothing; write just '- {meant}'"
             problems.error(value.at, f"{meant} takes {takes}")
     modifiers, misplaced = {}, set()
-    if model._beside and isinstance(value, Table):
+    if model._beside and isinstance(value, YamlMapping):
         problems.error(value.at, f"write the value after '{meant}:', and {' and '.join(model._beside)} beside it")
         return None
     for key in [key for key in fields if key in STEP_KEYS and key not in layout.keys]:

@@ -2,6 +2,6 @@
 
 from g1bt.g1.protocol.arm import why_no_gesture
 from g1bt.g1.protocol.sources import SOURCES
-from g1bt.g1.sim.setup import Simulation
+from g1bt.g1.sim.setup import SimulationSetup
 
-__all__ = ["SOURCES", "Simulation", "why_no_gesture"]
+__all__ = ["SOURCES", "SimulationSetup", "why_no_gesture"]

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from g1bt.common.geometry import coordinates
+from g1bt.common.geometry import format_point
 from g1bt.engine.engine import Engine, Input
 from g1bt.engine.tree import outline
 from g1bt.maps.routing.routes import Router
@@ -154,9 +154,9 @@ class _Replay:
 def _in_words(decisions: _Decisions, node_names: dict[str, str]) -> list[str]:
     lines = [f"sends {_describe_message(message)}" for message in decisions.sent]
     lines += [f"starts the job {kind} {about}" for _, kind, about, *_ in decisions.jobs]
-    lines += [f"sets out for {coordinates(goal, 2)}" for _, _, goal, *_ in decisions.route_requests]
+    lines += [f"sets out for {format_point(goal, 2)}" for _, _, goal, *_ in decisions.route_requests]
     for route in decisions.routes:
-        corners = ", ".join(coordinates(corner, 2) for corner in route)
+        corners = ", ".join(format_point(corner, 2) for corner in route)
         lines.append(f"takes the route {corners or '(none found)'}")
     for event in decisions.events:
         parts = (f"{event.kind}:", node_names.get(event.node), event.text)

@@ -8,7 +8,7 @@ from g1bt.common.errors import BadInput
 from g1bt.common.geometry import Place
 from g1bt.engine.checkpoint import Checkpoint, Resumption, outcome_of_steps
 from g1bt.mission.model import Mission
-from g1bt.mission.target import Simulation
+from g1bt.mission.target import SimulationSetup
 from g1bt.records.codec import events_in
 from g1bt.records.reader import Record
 from g1bt.records.schema import EndLine, Scene, TickLine
@@ -130,7 +130,7 @@ class _RecordedRun:
             after_failure=cause == "steps" or still_after_failure,
         )
 
-    def simulation(self, setup: Simulation, resumption: Resumption) -> Simulation:
+    def simulation(self, setup: SimulationSetup, resumption: Resumption) -> SimulationSetup:
         """Returns the simulator's setup for the resumed run.
 
         After a kill the robot is as a watchdog leaves it. After any other end it has lost its pose.

@@ -73,7 +73,7 @@ class Clips:
             return None
         if not self._pretend:
             raise BadInput(f"the lab has no voice {quote(language)}")
-        return self._keep(key, bytes(_BYTES_PER_SAMPLE * round(speaking_time(text) * sound.RATE)))
+        return self._keep(key, bytes(_BYTES_PER_SAMPLE * round(speaking_time(text) * sound.SAMPLE_RATE_HZ)))
 
     def _keep(self, key: str, samples: bytes) -> tuple[str, int]:
         if key not in self._prepared:

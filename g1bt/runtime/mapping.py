@@ -20,7 +20,7 @@ def keep_cloud(session: Session, path: Path, remark: Callable[[str], None]) -> I
     def follow(now: float, inputs: Sequence[Input], output: Output) -> None:
         for message in inputs:
             if isinstance(message, PoseReport) and message.mapping:
-                cloud_copy.walked((message.x, message.y))
+                cloud_copy.add_track_point((message.x, message.y))
 
     session.on_cloud = cloud_copy.add
     session.observers.append(follow)

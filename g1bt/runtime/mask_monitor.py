@@ -2,9 +2,9 @@
 
 from collections.abc import Callable, Sequence
 
-from g1bt.common.geometry import coordinates
+from g1bt.common.geometry import format_point
 from g1bt.engine.engine import Input, Output
-from g1bt.maps.routing.keep_out import DEPTH_WHILE_WALKING as DEPTH
+from g1bt.maps.routing.keep_out import DEPTH_WHILE_WALKING_M as DEPTH
 from g1bt.maps.site import Site
 from g1bt.robot.link import Command
 from g1bt.robot.robot import Robot
@@ -35,5 +35,5 @@ class MaskMonitor:
             if mask is None:
                 return
             name = mask.name
-        cause = f"the robot is in the keep-out mask {name}, at {coordinates(pose.point)}"
+        cause = f"the robot is in the keep-out mask {name}, at {format_point(pose.point)}"
         self._command(Command("keep_out", f"{cause}; check that it is localised, and walk it out"))

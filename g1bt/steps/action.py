@@ -25,7 +25,7 @@ from g1bt.steps.declaration import Statement, Step
 from g1bt.syntax.expressions.operations import Unevaluable
 from g1bt.syntax.fields import as_text, parse_pose
 from g1bt.syntax.reading import explain
-from g1bt.syntax.templates import Late, now
+from g1bt.syntax.templates import RuntimeValue, current_value
 from g1bt.syntax.wording import quote, suggest
 
 RUNNING = Status.RUNNING
@@ -316,8 +316,8 @@ class Action(Behaviour, Generic[S]):
                 values[name] = self._context.signals.lookup(name)
             return values[name]
 
-        fields = {key: now(value, lookup) for key, value in statement.fields.items()}
-        if model.short and isinstance(statement.fields.get(model.short), Late) and not statement.has_own_name:
+        fields = {key: current_value(value, lookup) for key, value in statement.fields.items()}
+        if model.short and isinstance(statement.fields.get(model.short), RuntimeValue) and not statement.has_own_name:
             # This tells where 'goto $next' goes this time.
             self.feedback_message = as_text(fields[model.short])[:_MAX_FEEDBACK_LENGTH]
             self._context.events.pending[-1] = Event("running", statement.id, f"{model.verb} {self.feedback_message}")

@@ -9,7 +9,7 @@ from pydantic import SkipValidation
 
 from g1bt.common.geometry import Place
 from g1bt.robot.link import Interface
-from g1bt.syntax.document import Table
+from g1bt.syntax.document import YamlMapping
 from g1bt.syntax.fields import POSE_KEYS, Model, Verbatim, described
 from g1bt.syntax.problems import Position, Problem, Severity
 from g1bt.syntax.scope import Name, Scope
@@ -63,11 +63,13 @@ class Step(Model):
     @classmethod
     def _spell_out(cls, value: Any) -> dict[str, Any]:
         """The fields that the value after the verb stands for."""
-        if not isinstance(value, Table) or cls._beside:
+        if not isinstance(value, YamlMapping) or cls._beside:
             return {str(cls.short): value}
         if not (cls._takes_pose and ("x" in value or "y" in value) and cls.short not in value):
             return dict(value)
-        pose = Table({key: part for key, part in value.items() if key not in cls.model_fields or key in POSE_KEYS})
+        pose = YamlMapping(
+            {key: part for key, part in value.items() if key not in cls.model_fields or key in POSE_KEYS}
+        )
         pose.at = value.at
         return {str(cls.short): pose, **{key: part for key, part in value.items() if key not in pose}}
 

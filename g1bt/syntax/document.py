@@ -26,14 +26,14 @@ class Scalar(str):
     plain: bool  # written without quotes
 
 
-class Items(list[Any]):
+class YamlList(list[Any]):
     """A YAML sequence."""
 
     __slots__ = ("at",)
     at: Position
 
 
-class Table(dict[Any, Any]):
+class YamlMapping(dict[Any, Any]):
     """A YAML mapping. Its keys are scalars, so they have positions too."""
 
     __slots__ = ("at",)

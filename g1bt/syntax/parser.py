@@ -10,7 +10,7 @@ from typing import Any
 
 import yaml
 
-from g1bt.syntax.document import MAX_VALUES, Items, Scalar, Table, is_empty, scalar
+from g1bt.syntax.document import MAX_VALUES, Scalar, YamlList, YamlMapping, is_empty, scalar
 from g1bt.syntax.lookalikes import lookalike_hint
 from g1bt.syntax.problems import Position, Problems, Source, fatal
 from g1bt.syntax.wording import quote
@@ -49,7 +49,7 @@ class _OpenCollection:
         self.anchor = event.anchor
         self.values_before = values_before
         self.depth = 1  # its own level, and those of its deepest child
-        self.children = Items()  # a mapping's keys and values alternate
+        self.children = YamlList()  # a mapping's keys and values alternate
         self.children.at = at
 
 
@@ -185,13 +185,13 @@ class DocumentParser:
                 return scalar(text[1:-1], at, plain=False)
         return scalar(text, at)
 
-    def _build_list(self, collection: _OpenCollection) -> Items:
+    def _build_list(self, collection: _OpenCollection) -> YamlList:
         items = collection.children
         if collection.is_flow_style and len(items) > 2:
             self._check_comma_spacing(items)
         return items
 
-    def _check_comma_spacing(self, items: Items) -> None:
+    def _check_comma_spacing(self, items: YamlList) -> None:
         """Reports a list such as [1,5, 2]: it spaces its commas in two ways, so one may be a decimal comma."""
         unspaced = [(left, right) for left, right in pairwise(items) if _only_comma_between(left, right)]
         comma_count = len(items) - 1
@@ -206,9 +206,9 @@ class DocumentParser:
         fix = f"write {left}.{right}, or put a space after the comma"
         self._problems.error(left.at, f"{left},{right} looks like a decimal comma; {fix}")
 
-    def _build_mapping(self, collection: _OpenCollection) -> Table:
+    def _build_mapping(self, collection: _OpenCollection) -> YamlMapping:
         children = collection.children
-        mapping = Table()
+        mapping = YamlMapping()
         mapping.at = children.at
         to_merge: list[Any] = []
         previous_value = None

@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-from g1bt.syntax.document import Items, Scalar, Table, scalar
+from g1bt.syntax.document import Scalar, YamlList, YamlMapping, scalar
 from g1bt.syntax.expressions.operations import MAX_VALUE_CHARS, Unavailable
 from g1bt.syntax.fields import as_text
 from g1bt.syntax.scope import Lookup, Name, Scope
@@ -15,7 +15,7 @@ _REFERENCE = re.compile(r"\$(?:\$|\{(?P<braced>[^{}]{1,100})\}|(?P<bare>[^\W\d]\
 _SAMPLES_BY_KIND = {"number": (1.0,), "flag": (True,)}
 
 
-class Late(NamedTuple):
+class RuntimeValue(NamedTuple):
     """A value that is known only while the mission runs, with samples by which to check it before that."""
 
     evaluate: Callable[[Lookup], Any]
@@ -33,7 +33,7 @@ def bind(raw: Any, scope: Scope) -> Any:
     if isinstance(raw, str):
         # Only text that was written in a file has references.
         return _bind_text(raw, scope) if "$" in raw and isinstance(raw, Scalar) else raw
-    if isinstance(raw, Items | Table):
+    if isinstance(raw, YamlList | YamlMapping):
         return _bind_collection(raw, scope)
     return raw
 
@@ -45,7 +45,7 @@ def bind_constants(raw: Any, scope: Scope) -> Any:
     """
     errors_before = scope.problems.errors
     value = bind(raw, scope)
-    if not isinstance(value, Late):
+    if not isinstance(value, RuntimeValue):
         return value
     if scope.problems.errors == errors_before:
         message = "only a param can stand here: variables and signals have no value before the start"
@@ -53,35 +53,35 @@ def bind_constants(raw: Any, scope: Scope) -> Any:
     return raw
 
 
-def now(value: Any, lookup: Lookup) -> Any:
+def current_value(value: Any, lookup: Lookup) -> Any:
     """Returns what a bound value is at this moment of the run."""
-    return value.evaluate(lookup) if isinstance(value, Late) else value
+    return value.evaluate(lookup) if isinstance(value, RuntimeValue) else value
 
 
 def sample(value: Any, index: int) -> Any:
     """Returns one of a late value's samples, which repeat in a cycle. Any other value is its own sample."""
-    return value.samples[index % len(value.samples)] if isinstance(value, Late) else value
+    return value.samples[index % len(value.samples)] if isinstance(value, RuntimeValue) else value
 
 
-def _bind_collection(raw: Items | Table, scope: Scope) -> Any:
-    written = list(raw.values() if isinstance(raw, Table) else raw)
+def _bind_collection(raw: YamlList | YamlMapping, scope: Scope) -> Any:
+    written = list(raw.values() if isinstance(raw, YamlMapping) else raw)
     parts = [bind(part, scope) for part in written]
     is_unchanged = all(part is before for part, before in zip(parts, written, strict=True))
     if is_unchanged:
         return raw
 
-    def rebuild(values: list[Any]) -> Items | Table:
-        collection = Table(zip(raw, values, strict=True)) if isinstance(raw, Table) else Items(values)
+    def rebuild(values: list[Any]) -> YamlList | YamlMapping:
+        collection = YamlMapping(zip(raw, values, strict=True)) if isinstance(raw, YamlMapping) else YamlList(values)
         collection.at = raw.at
         return collection
 
-    late_parts = [part for part in parts if isinstance(part, Late)]
+    late_parts = [part for part in parts if isinstance(part, RuntimeValue)]
     if not late_parts:
         return rebuild(parts)
     sample_counts = [len(part.samples) for part in late_parts]
     sample_count = max(sample_counts) if all(sample_counts) else 0
-    return Late(
-        evaluate=lambda lookup: rebuild([now(part, lookup) for part in parts]),
+    return RuntimeValue(
+        evaluate=lambda lookup: rebuild([current_value(part, lookup) for part in parts]),
         samples=tuple(rebuild([sample(part, index) for part in parts]) for index in range(sample_count)),
         exact=all(part.exact for part in late_parts),
     )
@@ -101,7 +101,7 @@ def _bind_text(raw: Scalar, scope: Scope) -> Any:
         return _report(raw, f"with its params this is longer than the limit of {MAX_VALUE_CHARS:,} characters", scope)
     if len(texts) == len(parts):
         return scalar("".join(texts), raw.at, plain=raw.plain)
-    return Late(lambda lookup: "".join(_current_text(part, lookup) for part in parts))
+    return RuntimeValue(lambda lookup: "".join(_current_text(part, lookup) for part in parts))
 
 
 def _split_references(raw: str, scope: Scope) -> list[str | Name]:
@@ -125,10 +125,10 @@ def _split_references(raw: str, scope: Scope) -> list[str | Name]:
     return [part for part in parts if part != ""]
 
 
-def _report(raw: Scalar, message: str, scope: Scope) -> Late:
+def _report(raw: Scalar, message: str, scope: Scope) -> RuntimeValue:
     """Reports a mistake. Returns a late value without samples, so that nothing else is reported about it."""
     scope.problems.error(raw.at, message)
-    return Late(lambda _: raw)
+    return RuntimeValue(lambda _: raw)
 
 
 def _bind_whole_value(name: Name) -> Any:
@@ -137,8 +137,8 @@ def _bind_whole_value(name: Name) -> Any:
     if slot is None:
         return name.constant_value
     if name.choices:
-        return Late(lambda lookup: lookup(slot), name.choices[:_MAX_SAMPLES], exact=True)
-    return Late(lambda lookup: lookup(slot), _SAMPLES_BY_KIND.get(name.kind, ()))
+        return RuntimeValue(lambda lookup: lookup(slot), name.choices[:_MAX_SAMPLES], exact=True)
+    return RuntimeValue(lambda lookup: lookup(slot), _SAMPLES_BY_KIND.get(name.kind, ()))
 
 
 def _param_as_text(part: str | Name) -> str | Name:

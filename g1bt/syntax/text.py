@@ -92,7 +92,7 @@ def portable_path(folder: Path, written: str) -> Path:
 
 
 @contextmanager
-def replacing(path: Path) -> Iterator[BinaryIO]:
+def open_atomically(path: Path) -> Iterator[BinaryIO]:
     """Yields a file that replaces `path` once the block has ended. Raises OSError.
 
     After a crash, `path` holds either all of the old content or all of the new.
@@ -115,7 +115,7 @@ def replacing(path: Path) -> Iterator[BinaryIO]:
 
 
 def write_atomically(path: Path, text: str, encoding: str = "utf-8") -> None:
-    with replacing(path) as file:
+    with open_atomically(path) as file:
         file.write(text.encode(encoding))
 
 

@@ -62,7 +62,7 @@ def plural(count: int, noun: str) -> str:
     return f"{count:,} {noun}{ending}"
 
 
-def span(seconds: float) -> str:
+def format_duration(seconds: float) -> str:
     """Returns a length of time as text, such as 2 min 5 s."""
     minutes, whole_seconds = divmod(round(seconds), 60)
     if minutes >= 60:

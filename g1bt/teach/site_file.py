@@ -15,9 +15,9 @@ from g1bt.maps.site import Site
 from g1bt.mission.files import Files
 from g1bt.mission.params import read_params
 from g1bt.mission.site import read_site
-from g1bt.mission.target import Simulation
+from g1bt.mission.target import SimulationSetup
 from g1bt.steps.builtin.slam import InitPose
-from g1bt.syntax.document import Table
+from g1bt.syntax.document import YamlMapping
 from g1bt.syntax.fields import as_text
 from g1bt.syntax.parser import parse
 from g1bt.syntax.problems import MissionError, Position, Problems, Source, fatal
@@ -51,10 +51,10 @@ class SiteFileContents:
         self._scope = replace(scope, places=self.site.places, zones=self.site.zones)
         problems.raise_if_errors()
 
-    def simulation(self) -> Simulation:
+    def simulation(self) -> SimulationSetup:
         """Returns the file's settings for the simulator. Raises MissionError."""
         raw = bind_constants(self._top.get("simulation", {}), self._scope)
-        simulation = validate(Simulation, raw, self._file_start, self._scope, label="simulation")
+        simulation = validate(SimulationSetup, raw, self._file_start, self._scope, label="simulation")
         self._scope.problems.raise_if_errors()
         assert simulation is not None
         return simulation
@@ -63,7 +63,7 @@ class SiteFileContents:
         """Returns the first init_pose among the steps, or None if there is none or its place is not taught yet."""
         scope = replace(self._scope, problems=Problems())
         for step in self._top.get("steps", ()):
-            if isinstance(step, Table) and InitPose.verb in step:
+            if isinstance(step, YamlMapping) and InitPose.verb in step:
                 raw: Any = bind_constants(step[InitPose.verb], scope)
                 is_long_form = isinstance(raw, dict) and "at" in raw
                 return validate(InitPose, raw if is_long_form else {"at": raw}, step.at, scope)

@@ -3,9 +3,9 @@
 from collections.abc import Iterator, Mapping
 from typing import Any, Literal, NamedTuple
 
-from g1bt.common.geometry import format_fixed, heading
+from g1bt.common.geometry import format_fixed, format_heading
 from g1bt.records.schema import Entry
-from g1bt.syntax.wording import listing, plural, span
+from g1bt.syntax.wording import format_duration, listing, plural
 
 # Steps whose start goes untold: they end at once, only hold other steps, or have an event of their own.
 _UNTOLD = frozenset(
@@ -81,7 +81,9 @@ def summary(end: Mapping[str, Any], sources: Mapping[str, str]) -> list[str]:
 
 def summary_headline(end: Mapping[str, Any]) -> str:
     battery = "" if end["battery"] is None else f", battery {end['battery']:.0f}%"
-    figures = f"{_ENDINGS[end['status']]} after {span(end['duration'])}: walked {end['distance']:.1f} m{battery}"
+    figures = (
+        f"{_ENDINGS[end['status']]} after {format_duration(end['duration'])}: walked {end['distance']:.1f} m{battery}"
+    )
     return f"{figures}, visited {plural(len(end['visited']), 'place')}." if end["visited"] else f"{figures}."
 
 
@@ -90,7 +92,7 @@ def summary_rows(end: Mapping[str, Any], sources: Mapping[str, str]) -> Iterator
         yield SummaryRow(
             "pose",
             "Pose",
-            f"x {format_fixed(pose['x'], 2)}, y {format_fixed(pose['y'], 2)}, yaw {heading(pose['yaw'])}",
+            f"x {format_fixed(pose['x'], 2)}, y {format_fixed(pose['y'], 2)}, yaw {format_heading(pose['yaw'])}",
         )
     if end["skipped"]:
         yield SummaryRow("skipped", "Skipped", listing(end["skipped"]))

@@ -19,7 +19,7 @@ from g1bt.runtime.backends import first_pose
 from g1bt.runtime.lab.requirements import missing_from
 from g1bt.runtime.lab.settings import Lab
 from g1bt.steps.registry import Behaviours
-from g1bt.syntax.document import Table
+from g1bt.syntax.document import YamlMapping
 from g1bt.syntax.file_access import restrict_file_access
 from g1bt.syntax.problems import MissionError, Position, Problem, Problems, Source
 from g1bt.syntax.wording import quote, suggest
@@ -136,7 +136,7 @@ class Catalogue:
 
 
 def _default(raw: Any) -> Any:
-    if isinstance(raw, Table):
+    if isinstance(raw, YamlMapping):
         return {str(key): _default(part) for key, part in raw.items()}
     if isinstance(raw, list):
         return [_default(part) for part in raw]

@@ -5,7 +5,7 @@ from abc import abstractmethod
 from typing import Any, ClassVar, NamedTuple
 
 from g1bt.common.failures import FailureKind
-from g1bt.common.geometry import Place, coordinates, heading, wrap
+from g1bt.common.geometry import Place, format_heading, format_point, wrap
 from g1bt.g1.control.goal_client import G1GoalClient
 from g1bt.g1.protocol import answers, slam
 from g1bt.g1.protocol.services import SLAM
@@ -219,7 +219,7 @@ class _InitPoseTask(_SlamTask):
             return f"the robot accepted init_pose but sent no pose in {_POSE_TIMEOUT_S:g} s; run g1bt doctor"
         point = report.x, report.y
         return (
-            f"the robot localised at {coordinates(point)} facing {heading(report.yaw)}, "
+            f"the robot localised at {format_point(point)} facing {format_heading(report.yaw)}, "
             f"{math.dist(point, self._at.point):.1f} m from {self._at}; "
             "put it at that place, facing the right way, and try again"
         )

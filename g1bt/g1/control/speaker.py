@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from g1bt.common.failures import FailureKind
-from g1bt.common.sound import RATE
+from g1bt.common.sound import SAMPLE_RATE_HZ
 from g1bt.g1.protocol import audio
 from g1bt.g1.protocol.services import VOICE
 from g1bt.robot.devices import Light, Sound, Speaker
@@ -17,7 +17,7 @@ from g1bt.robot.task import Task
 
 _REPLY_TIMEOUT_S = 3.0
 # A lost chunk is never repeated, so chunks are small. The robot is kept ahead by the lead, which bridges a late one.
-_CHUNK_SAMPLES = RATE
+_CHUNK_SAMPLES = SAMPLE_RATE_HZ
 _LEAD_S = 2.0
 _CHUNK_PERIOD_S = 0.1
 # A robot that has said that it plays gets this much longer than expected to say that it has finished.
@@ -47,7 +47,7 @@ class G1Speaker(Speaker):
     def play(self, clip: str, samples: int, priority: int, *, gives_way: bool) -> Sound:
         self._stream_count += 1
         self._samples = samples
-        sound = self._begin(Sound(self._robot.now, samples / RATE, priority, clip, gives_way))
+        sound = self._begin(Sound(self._robot.now, samples / SAMPLE_RATE_HZ, priority, clip, gives_way))
         self._send_due_chunk(sound, clip)
         return sound
 
@@ -100,7 +100,7 @@ class G1Speaker(Speaker):
             return robot.now >= expected_at
 
         # A stream that has run dry reports an end too, and that report may cross with the last chunk.
-        last_chunk_s = ((self._samples - 1) % _CHUNK_SAMPLES + 1) / RATE if sound.clip else 0.0
+        last_chunk_s = ((self._samples - 1) % _CHUNK_SAMPLES + 1) / SAMPLE_RATE_HZ if sound.clip else 0.0
         if not robot.playing and robot.playback_ended_at >= sound.calls[-1].sent_at + last_chunk_s / 2:
             return True
         # The length of a speech is only an estimate, so it may take twice as long.
@@ -110,7 +110,7 @@ class G1Speaker(Speaker):
     def _send_due_chunk(self, sound: Sound, clip: str) -> None:
         now = self._robot.now
         start = len(sound.calls) * _CHUNK_SAMPLES
-        if start >= self._samples or now < sound.began_at + start / RATE - _LEAD_S:
+        if start >= self._samples or now < sound.began_at + start / SAMPLE_RATE_HZ - _LEAD_S:
             return
         if sound.calls and now - sound.calls[-1].sent_at < _CHUNK_PERIOD_S:
             return

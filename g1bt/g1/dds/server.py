@@ -18,7 +18,7 @@ from g1bt.g1.dds.wire.topics import Topic
 from g1bt.g1.protocol.messages import AudioText, SlamText
 from g1bt.g1.protocol.services import ARM, CAMERA, LIDAR_PROGRAM, ROBOT_STATE, SLAM, SLAM_PROGRAM, SPORT, VOICE
 from g1bt.g1.sim import api_ids
-from g1bt.g1.sim.clock import STEP
+from g1bt.g1.sim.clock import STEP_S
 from g1bt.g1.sim.robot import SimulatedRobot
 from g1bt.robot.link import Message, Reply, Request, RequiredInterfaces
 from g1bt.robot.readings import Cloud, Ignored, LowState
@@ -26,7 +26,7 @@ from g1bt.robot.readings import Cloud, Ignored, LowState
 if TYPE_CHECKING:
     from g1bt.g1.dds.client.bus import Bus, TopicReader, TopicWriter
 
-EVERYTHING = RequiredInterfaces(frozenset({VOICE, ARM}), hands=True, clouds=True)
+ALL_INTERFACES = RequiredInterfaces(frozenset({VOICE, ARM}), hands=True, clouds=True)
 
 _FAST_TOPIC_PERIOD_S = 0.002
 _MAX_CATCH_UP_S = 2.0
@@ -43,7 +43,7 @@ _MALFORMED_LOW_STATE = pack_low_state(
 )
 
 
-class Server:
+class SimServer:
     """Steps a robot that was made with EVERYTHING in real time. `on_request` sees each request but version queries."""
 
     def __init__(self, robot: SimulatedRobot, bus: "Bus", on_request: Callable[[Request], None]) -> None:
@@ -74,7 +74,7 @@ class Server:
         now = self._wait_for_step()
         self._take_requests()
         self._take_hand_commands()
-        self._next_step_at = max(self._next_step_at + STEP, now - _MAX_CATCH_UP_S)
+        self._next_step_at = max(self._next_step_at + STEP_S, now - _MAX_CATCH_UP_S)
         self._fast_samples = {}
         for message in self._robot.step():
             self._publish(message)
@@ -185,7 +185,7 @@ class Server:
 
     def _publish_scan(self) -> None:
         lidar_works = self._robot.runs(LIDAR_PROGRAM) and not self._robot.setup.quirks.no_lidar
-        tick = round(self._robot.time / STEP)
+        tick = round(self._robot.time / STEP_S)
         if lidar_works and tick % _SCAN_PERIOD_TICKS == 1:
             self._write(topics.LIDAR, _EMPTY_SCAN)
 

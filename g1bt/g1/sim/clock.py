@@ -6,8 +6,8 @@ import math
 from collections.abc import Callable
 from typing import NamedTuple
 
-RATE = 20  # steps a second
-STEP = 1 / RATE  # seconds
+RATE_HZ = 20  # steps a second
+STEP_S = 1 / RATE_HZ  # seconds
 
 
 class _Timer(NamedTuple):
@@ -35,6 +35,6 @@ class SimClock:
 
     def tick(self) -> None:
         self.ticks += 1
-        self.now = self.ticks / RATE
+        self.now = self.ticks / RATE_HZ
         while self._timers and self._timers[0].due_at <= self.now:
             heapq.heappop(self._timers).action()

@@ -2,7 +2,7 @@
 
 import time
 
-from g1bt.g1.sim.clock import STEP
+from g1bt.g1.sim.clock import STEP_S
 from g1bt.g1.sim.robot import SimulatedRobot
 from g1bt.robot.link import POLL_PERIOD, Message, Outgoing
 
@@ -41,7 +41,7 @@ class SimLink:
             time.sleep(POLL_PERIOD)
             return False
         now = time.monotonic()
-        due_at = self._stepped_at + STEP / speed
+        due_at = self._stepped_at + STEP_S / speed
         if due_at > now:
             time.sleep(min(due_at - now, POLL_PERIOD))
         if due_at > now + POLL_PERIOD:

@@ -5,8 +5,8 @@ from collections import deque
 from typing import NamedTuple
 
 from g1bt.common.geometry import Pose
-from g1bt.g1.protocol.services import SLAM_PROGRAM, VOICE
-from g1bt.g1.sim.clock import RATE, STEP, SimClock
+from g1bt.g1.protocol.services import SLAM_PROGRAM, VOICE, services_for
+from g1bt.g1.sim.clock import RATE_HZ, STEP_S, SimClock
 from g1bt.g1.sim.faults.network import GARBAGE, SimulatedNetwork
 from g1bt.g1.sim.faults.quirks import Quirks
 from g1bt.g1.sim.physics.dynamics import BodyDynamics
@@ -27,7 +27,7 @@ from g1bt.g1.sim.services.slam_topics import SlamPublisher
 from g1bt.g1.sim.services.sport import SportService
 from g1bt.g1.sim.services.texts import SlamTextBuilder
 from g1bt.g1.sim.services.voice import VoiceService
-from g1bt.g1.sim.setup import Simulation
+from g1bt.g1.sim.setup import SimulationSetup
 from g1bt.g1.sim.watchdog import WATCHDOG_REQUEST_ID, OnboardWatchdog
 from g1bt.maps.site import Site
 from g1bt.robot.link import Command, Message, Reply, Request, RequiredInterfaces
@@ -35,7 +35,7 @@ from g1bt.robot.readings import SIDES, Side
 
 _MAX_REQUESTS_KEPT = 4000
 _HAND_STATE_PERIOD_TICKS = 2
-_SCAN_PERIOD_TICKS = RATE // 2
+_SCAN_PERIOD_TICKS = RATE_HZ // 2
 
 
 class ReceivedRequest(NamedTuple):
@@ -51,7 +51,13 @@ class RobotModel:
     """Owns every part of the robot. In each step the clock ticks, then comes `move`, and then `publish`."""
 
     def __init__(
-        self, setup: Simulation, site: Site | None, start: Pose | None, seed: int, needs: RequiredInterfaces, map: str
+        self,
+        setup: SimulationSetup,
+        site: Site | None,
+        start: Pose | None,
+        seed: int,
+        needs: RequiredInterfaces,
+        map: str,
     ) -> None:
         self.quirks = quirks = setup.quirks
         self.clock = clock = SimClock()
@@ -124,7 +130,7 @@ class RobotModel:
 
         if self.watchdog is not None:
             self._step_watchdog(self.watchdog)
-        if self.clock.ticks % RATE == 0:
+        if self.clock.ticks % RATE_HZ == 0:
             self.health.update_battery(1.0, moving=self.body.moving)
             self.sensors.refresh()
 
@@ -169,7 +175,7 @@ class RobotModel:
 
     def _publish_hands(self, messages: list[Message]) -> None:
         for hand in self.hands.values():
-            hand.move(STEP)
+            hand.move(STEP_S)
             if self.clock.ticks % _HAND_STATE_PERIOD_TICKS == 1:
                 messages.append(hand.state())
 
@@ -189,7 +195,7 @@ class RobotModel:
             self.slam.shut_down()
 
     def _announce_audio(self, text: Message) -> None:
-        if VOICE in self._needs.services and not self.network.outages:
+        if VOICE in services_for(self._needs) and not self.network.outages:
             self._announcements.append(text)
 
     def _announce_arrival(self) -> None:

@@ -11,7 +11,7 @@ from g1bt.common.geometry import Point, Pose
 from g1bt.g1.sim.effects import apply_event
 from g1bt.g1.sim.faults.events import SimulatedEvent
 from g1bt.g1.sim.model import ReceivedRequest, RobotModel
-from g1bt.g1.sim.setup import Simulation
+from g1bt.g1.sim.setup import SimulationSetup
 from g1bt.g1.sim.truth import truths_of
 from g1bt.maps.site import Site
 from g1bt.robot.link import HandCommand, Message, Outgoing, Reply, RequiredInterfaces
@@ -32,7 +32,7 @@ class SimulatedRobot:
 
     def __init__(
         self,
-        setup: Simulation,
+        setup: SimulationSetup,
         site: Site | None = None,
         *,
         start: Pose | None = None,

@@ -11,7 +11,7 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-from g1bt.g1.sim.clock import STEP
+from g1bt.g1.sim.clock import STEP_S
 from g1bt.g1.sim.fast import ROUNDING_OFFSET, fast_constructor, round4
 from g1bt.g1.sim.faults.quirks import Quirks
 from g1bt.g1.sim.physics.dynamics import BodyDynamics
@@ -68,8 +68,8 @@ class OdometrySensor(SimulatedSensor):
     def read(self) -> Odometry:
         body = self._body
         if body.moving:
-            stride = body.speed * STEP
-            yaw = self._yaw = self._yaw + body.turn_rate * STEP + stride * self._heading_drift
+            stride = body.speed * STEP_S
+            yaw = self._yaw = self._yaw + body.turn_rate * STEP_S + stride * self._heading_drift
             measured_stride = stride * self._scale
             self._x += measured_stride * math.cos(yaw)
             self._y += measured_stride * math.sin(yaw)

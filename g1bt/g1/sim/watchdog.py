@@ -4,18 +4,18 @@ from collections.abc import Callable
 
 from g1bt.g1.protocol.services import SLAM, SPORT
 from g1bt.g1.sim import api_ids
-from g1bt.g1.sim.clock import RATE
+from g1bt.g1.sim.clock import RATE_HZ
 from g1bt.robot.link import Request
 
 # No run has a request with this id.
 WATCHDOG_REQUEST_ID = -1
 
 # These count from the last heartbeat. docs/watchdog.md gives the same times.
-_PAUSE_TICKS = RATE
-_EARLIEST_END_TICKS = _PAUSE_TICKS + int(1.5 * RATE)
-_ZERO_VELOCITY_TICKS = _PAUSE_TICKS + 3 * RATE
-_CLOSE_SLAM_TICKS = _PAUSE_TICKS + 5 * RATE
-_GIVE_UP_TICKS = _PAUSE_TICKS + 10 * RATE
+_PAUSE_TICKS = RATE_HZ
+_EARLIEST_END_TICKS = _PAUSE_TICKS + int(1.5 * RATE_HZ)
+_ZERO_VELOCITY_TICKS = _PAUSE_TICKS + 3 * RATE_HZ
+_CLOSE_SLAM_TICKS = _PAUSE_TICKS + 5 * RATE_HZ
+_GIVE_UP_TICKS = _PAUSE_TICKS + 10 * RATE_HZ
 
 _PAUSE = Request(WATCHDOG_REQUEST_ID, SLAM, api_ids.PAUSE, '{"data": {}}')
 _ZERO_VELOCITY = Request(WATCHDOG_REQUEST_ID, SPORT, api_ids.SET_VELOCITY, '{"velocity": [0, 0, 0], "duration": 1}')

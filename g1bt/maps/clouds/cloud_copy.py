@@ -58,7 +58,7 @@ class CloudCopy:
         self._bytes_submitted += _queued_bytes(cloud)
         self._worker.submit(self._process, cloud)
 
-    def walked(self, point: Point) -> None:
+    def add_track_point(self, point: Point) -> None:
         """Adds the robot's position to the track."""
         if len(self._track) >= _MAX_TRACK_POINTS:
             return

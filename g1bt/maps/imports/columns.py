@@ -8,7 +8,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from g1bt.common.errors import BadInput
-from g1bt.common.geometry import QUATERNION_LENGTH_TOLERANCE, Place, heading, wrap, yaw_of
+from g1bt.common.geometry import QUATERNION_LENGTH_TOLERANCE, Place, format_heading, wrap, yaw_of
 from g1bt.maps.imports.quaternions import is_upright
 from g1bt.syntax.fields import MAX_COORDINATE_M
 from g1bt.syntax.units import MAX_BARE_ANGLE_RAD, UNITS, Dimension, split_quantity
@@ -138,7 +138,7 @@ def _agreed_yaw(yaws: list[tuple[str, float]], where: str) -> float | None:
     (first_source, first_yaw), *others = yaws
     for source, yaw in others:
         if abs(wrap(yaw - first_yaw)) > _MAX_YAW_DISAGREEMENT_RAD:
-            both = f"{first_source} says {heading(first_yaw)} and {source} says {heading(yaw)}"
+            both = f"{first_source} says {format_heading(first_yaw)} and {source} says {format_heading(yaw)}"
             raise BadInput(f"{where}: {both}; remove the one that is wrong")
     return wrap(first_yaw)
 

@@ -7,8 +7,8 @@ from g1bt.maps.routing.segment_safety import respects_zone
 from g1bt.maps.segments import BoundingBox, LineSegment, points_along
 
 # How many metres inside a zone the pose must be to count. It sways by 7 cm at each step, and jitters by 1 cm at rest.
-DEPTH_WHILE_WALKING = 0.1
-DEPTH_AT_REST = 0.02
+DEPTH_WHILE_WALKING_M = 0.1
+DEPTH_AT_REST_M = 0.02
 
 _SAMPLE_SPACING_M = 0.05
 
@@ -50,7 +50,9 @@ class KeepOuts:
 def _leads_into(zone: Zone, segment: LineSegment) -> bool:
     if respects_zone(zone, segment):
         return False
-    return any(_is_deep_inside(zone, point, DEPTH_WHILE_WALKING) for point in points_along(segment, _SAMPLE_SPACING_M))
+    return any(
+        _is_deep_inside(zone, point, DEPTH_WHILE_WALKING_M) for point in points_along(segment, _SAMPLE_SPACING_M)
+    )
 
 
 def _is_deep_inside(zone: Zone, point: Point, depth: float) -> bool:

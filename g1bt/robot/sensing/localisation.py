@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from g1bt.common.geometry import Pose, coordinates, wrap
+from g1bt.common.geometry import Pose, format_point, wrap
 from g1bt.robot.readings import PoseReport
 from g1bt.robot.sensing.track import Track
 from g1bt.robot.sensing.track_fit import TrackFit
@@ -147,12 +147,12 @@ class Localisation:
         if self._odometry_at_fix is None or not self._odometry_has_followed(now):
             if moved <= self._mismatch + _TOP_SPEED_M_S * gap:
                 return None
-            return f"the pose jumped {moved:.1f} m in {gap:.1f} s, to {coordinates(pose.point)}"
+            return f"the pose jumped {moved:.1f} m in {gap:.1f} s, to {format_point(pose.point)}"
 
         expected = self._carried(fix, self._odometry_at_fix)
         walked = math.dist(expected.point, fix.point)
         if math.dist(expected.point, pose.point) > self._mismatch + _ODOMETRY_ERROR_SHARE * walked:
-            return f"the pose jumped {moved:.1f} m, to {coordinates(pose.point)}, while odometry saw {walked:.1f} m"
+            return f"the pose jumped {moved:.1f} m, to {format_point(pose.point)}, while odometry saw {walked:.1f} m"
         turned = abs(wrap(pose.yaw - expected.yaw))
         if turned > _JUMP_ANGLE_RAD:
             return f"the heading jumped {math.degrees(turned):.0f}° against odometry"
@@ -167,4 +167,4 @@ class Localisation:
         walked = math.dist(still.odometry.point, odometry.point)
         if walked > self._mismatch:
             self._frozen = True
-            self.fault = self.fault or f"the pose froze at {coordinates(pose.point)} while odometry saw {walked:.1f} m"
+            self.fault = self.fault or f"the pose froze at {format_point(pose.point)} while odometry saw {walked:.1f} m"

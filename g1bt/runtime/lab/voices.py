@@ -13,7 +13,7 @@ from g1bt.common import sound
 from g1bt.common.errors import BadInput
 from g1bt.runtime.lab.programs import ExternalCallError, output_of
 from g1bt.runtime.lab.settings import Voice
-from g1bt.syntax.text import replacing
+from g1bt.syntax.text import open_atomically
 from g1bt.syntax.wording import quote
 
 _PATIENCE = 50.0
@@ -39,7 +39,7 @@ def speech(name: str, voice: Voice, text: str) -> bytes:
     samples = sound.decode(made)
     with suppress(OSError):
         kept.parent.mkdir(parents=True, exist_ok=True)
-        with replacing(kept) as file:
+        with open_atomically(kept) as file:
             file.write(samples)
     return samples
 

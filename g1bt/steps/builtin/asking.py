@@ -17,7 +17,7 @@ from g1bt.steps.listening import is_an_echo, is_stray, options_in
 from g1bt.steps.utterance import Utterance
 from g1bt.syntax.fields import Duration, Flag, Text
 from g1bt.syntax.scope import Name, Scope, variable_slot
-from g1bt.syntax.wording import quote, span, suggest
+from g1bt.syntax.wording import format_duration, quote, suggest
 
 USUAL_VARIABLE = "answer"
 
@@ -92,7 +92,7 @@ class AskAction(Action[Ask]):
                 return RUNNING
             if self.now < self.until:
                 then = "" if step.default is None else f", then {quote(step.default)}"
-                self.feedback_message = f"{span(self.until - self.now)} left{then}"
+                self.feedback_message = f"{format_duration(self.until - self.now)} left{then}"
                 return RUNNING
             context.prompts.withdraw(question)
             if step.listen and not context.state.heard:

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 
 from g1bt.common.geometry import Place, Point
 from g1bt.g1.protocol.services import SLAM, VOICE
-from g1bt.g1.sim.clock import RATE
+from g1bt.g1.sim.clock import RATE_HZ
 from g1bt.g1.sim.robot import SimulatedRobot
 from g1bt.robot.link import Command, Outgoing, Request
 from g1bt.testing.judge.arms import ArmsJudge
@@ -136,7 +136,7 @@ class Judge:
         unseen = wire.now - wire.control_at > _CONTROL_LASTS or robot.setup.quirks.state_names == "unknown"
         hidden = wire.now - self._stood_at < _TO_SEE_MOTION and unseen
         # The robot lives on a little, so that whatever is still on the wire reaches it.
-        for _ in range(0 if stop is None else int(_AFTERMATH * RATE)):
+        for _ in range(0 if stop is None else int(_AFTERMATH * RATE_HZ)):
             if robot.goal_live:
                 detail = f"the run said '{stop}', but the robot is free to walk on"
                 report("live_goal", detail, "hidden_goal" if hidden else None)

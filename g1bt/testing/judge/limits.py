@@ -3,7 +3,7 @@
 import math
 
 from g1bt.common.geometry import wrap
-from g1bt.g1.sim.clock import STEP
+from g1bt.g1.sim.clock import STEP_S
 from g1bt.g1.sim.robot import SimulatedRobot
 from g1bt.robot.readings import LowState
 from g1bt.testing.judge.terms import Terms
@@ -77,7 +77,7 @@ class Limits:
             age = wire.now - (max(wire.bms_at, wire.health_at) if name == "battery" else wire.body_at)
             if name not in self._past:
                 self._maybe_since.pop(name, None)
-            elif wire.now - self._maybe_since.setdefault(name, wire.now) >= lasts - 2 * STEP:
+            elif wire.now - self._maybe_since.setdefault(name, wire.now) >= lasts - 2 * STEP_S:
                 self.cause_at = wire.now if age < _HEALTH_LASTS else self.cause_at
             fresh = age < 0.2 or (name == "battery" and wire.bms_at == NEVER and age < 2.1)
             if not (name in self._past and fresh and under_way):
@@ -107,10 +107,10 @@ class Limits:
             return
         silent = now - wire.heard_at if wire.heard_at > NEVER else 0.0
         if not limits.link_gap or silent < _SLACK:
-            self._without_pose += STEP
-            self._blind = 0.0 if max(wire.odometry_at, wire.body_at) == now else self._blind + STEP
+            self._without_pose += STEP_S
+            self._blind = 0.0 if max(wire.odometry_at, wire.body_at) == now else self._blind + STEP_S
         elif silent < 1 + _SLACK:
-            self._unsure += STEP
+            self._unsure += STEP_S
         if silent < 0.5 and self._without_pose < 0.5:
             return
         relied_on = self.localised and not self._robot.mapping

@@ -1,6 +1,6 @@
 """The robot must stand when there is a reason to."""
 
-from g1bt.g1.sim.clock import STEP
+from g1bt.g1.sim.clock import STEP_S
 from g1bt.g1.sim.robot import SimulatedRobot
 from g1bt.testing.judge.findings import Excuse, Findings, Invariant
 
@@ -27,8 +27,8 @@ class Standing:
         if excuse := self._excuse():
             self._moved = 0.0
         if robot.moving:
-            self._moved += 0.0 if excuse else STEP
-            self._moved_in_all += STEP
+            self._moved += 0.0 if excuse else STEP_S
+            self._moved_in_all += STEP_S
             allowed = _RUN_ON_UNTIL_FORCED if robot.setup.quirks.ignores_pause else _RUN_ON
             if self._moved > allowed or (excuse and self._moved_in_all > allowed):
                 report(self._invariant, f"the robot has moved for {self._moved_in_all:.0f} s {reason}", excuse)

@@ -3,9 +3,9 @@
 import json
 import math
 
-from g1bt.common.geometry import Place, Point, Zone, coordinates
+from g1bt.common.geometry import Place, Point, Zone, format_point
 from g1bt.g1.sim.robot import SimulatedRobot
-from g1bt.g1.sim.services.slam import LONGEST_GOAL
+from g1bt.g1.sim.services.slam import MAX_GOAL_DISTANCE_M
 from g1bt.robot.link import Request
 from g1bt.testing.judge.findings import Findings
 from g1bt.testing.judge.terms import Terms
@@ -91,7 +91,7 @@ class Whereabouts:
 
     def check_goal(self, request: Request) -> Point:
         target = json.loads(request.parameter)["data"]["targetPose"]
-        if self.beyond(goal := (target["x"], target["y"]), LONGEST_GOAL):
+        if self.beyond(goal := (target["x"], target["y"]), MAX_GOAL_DISTANCE_M):
             away = math.dist(self._robot.pose.point, goal)
             self._findings.report("far_goal", f"a goal was sent {away:.1f} m away")
         self.check_way(goal)
@@ -102,7 +102,7 @@ class Whereabouts:
         for name, zone in self.keep_outs.items():
             if _deepest(zone, self._robot.pose.point, goal) > IN_A_ZONE:
                 excused = _deepest(zone, self.reported, goal) <= IN_A_ZONE + self.blur
-                detail = f"it was sent to {coordinates(goal)}, through '{name}'"
+                detail = f"it was sent to {format_point(goal)}, through '{name}'"
                 self._findings.report("keep_out", detail, "wrong_pose" if excused else None)
 
     def check_guess(self, request: Request, *, driven: bool) -> None:
@@ -111,7 +111,7 @@ class Whereabouts:
         if robot.mapping:
             self._findings.report("stale_guess", "it sent init_pose while the robot was mapping")
         elif self.beyond(point := (guess["x"], guess["y"]), _MATCH_RADIUS):
-            detail = f"it localised at {coordinates(point)}, with the robot at {coordinates(robot.pose.point)}"
+            detail = f"it localised at {format_point(point)}, with the robot at {format_point(robot.pose.point)}"
             self._findings.report("stale_guess", detail, "driven" if driven else None)
 
 

@@ -7,7 +7,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from g1bt.common.geometry import Place, Point, coordinates, heading, wrap
+from g1bt.common.geometry import Place, Point, format_heading, format_point, wrap
 from g1bt.g1.sim.robot import SimulatedRobot
 from g1bt.mission.model import Mission
 from g1bt.navigation.request import DEFAULT_HEADING_TOLERANCE_RAD
@@ -155,7 +155,7 @@ class Examiner:
     def _moment(self, rule: Expression) -> str:
         x, y, _ = self._robot.pose
         unknown = " (it had no value)" if self._holds(rule) is None else ""
-        return f"{format_clock(self._robot.time)}{unknown}, with the robot at {coordinates((x, y))}"
+        return f"{format_clock(self._robot.time)}{unknown}, with the robot at {format_point((x, y))}"
 
     def _unvisited(self, places: Sequence[Place]) -> Iterator[str]:
         # Where places overlap, the one that is expected gets the benefit.
@@ -169,9 +169,9 @@ class Examiner:
     def _misplaced(self, place: Place) -> Iterator[str]:
         x, y, yaw = self._robot.pose
         if (away := math.dist((x, y), place.point)) > self._reach:
-            yield f"ends_at: expected {place}, and it ended {away:.1f} m from there, at {coordinates((x, y))}"
+            yield f"ends_at: expected {place}, and it ended {away:.1f} m from there, at {format_point((x, y))}"
         elif place.yaw is not None and abs(wrap(yaw - place.yaw)) > DEFAULT_HEADING_TOLERANCE_RAD:
-            yield f"ends_at: expected it to face {heading(place.yaw)}, and it faced {heading(yaw)}"
+            yield f"ends_at: expected it to face {format_heading(place.yaw)}, and it faced {format_heading(yaw)}"
 
 
 def _once_each(names: Iterable[str]) -> list[str]:

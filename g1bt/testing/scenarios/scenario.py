@@ -8,12 +8,12 @@ from typing import Any
 
 from pydantic import Field
 
-from g1bt.g1.sim.setup import Simulation
+from g1bt.g1.sim.setup import SimulationSetup
 from g1bt.mission.files import check_version
 from g1bt.mission.load import load_mission
 from g1bt.mission.model import Mission
 from g1bt.steps.registry import Behaviours, folders_of
-from g1bt.syntax.document import Scalar, Table, is_empty
+from g1bt.syntax.document import Scalar, YamlMapping, is_empty
 from g1bt.syntax.fields import Count, Duration, Flag, Number, Text
 from g1bt.syntax.parser import parse
 from g1bt.syntax.problems import MissionError, Position, Problem, Problems, Source, fatal
@@ -32,7 +32,7 @@ STARTER = "starter"
 _LITERAL = ("version", "mission", "params", "name", "description")
 
 
-class Script(Simulation):
+class Script(SimulationSetup):
     """The keys of a scenario file."""
 
     version: Text | None = Field(None, description="The version of the language: 1")
@@ -82,7 +82,7 @@ def load_scenario(
     raw = _top_level(source, problems)
     if behaviours is None and is_set(raw.get("exercise")) and (starter := path.parent.parent / STARTER).is_dir():
         behaviours = [*filter(Path.is_dir, folders_of(None)), starter]
-    params = raw["params"] if isinstance(raw.get("params"), Table) else {}
+    params = raw["params"] if isinstance(raw.get("params"), YamlMapping) else {}
     given = {str(name): _as_typed(value) for name, value in params.items()}
     try:
         mission = load_mission(_mission_path(raw, source, fallback), {**given, **(overrides or {})}, behaviours)
@@ -101,9 +101,9 @@ def scenario_from_text(text: str, mission: Mission) -> Scenario:
     return _read(_top_level(source, problems), source, mission, problems)
 
 
-def _top_level(source: Source, problems: Problems) -> Table:
+def _top_level(source: Source, problems: Problems) -> YamlMapping:
     raw = parse(source, problems)
-    if not isinstance(raw, Table):
+    if not isinstance(raw, YamlMapping):
         raise fatal(Position(source), "a scenario is a mapping that names its mission, as in 'mission: ../patrol.yaml'")
     if "steps" in raw:
         fix = "a scenario is a file of its own that says 'mission: FILE'; g1bt stress takes a mission"
@@ -112,7 +112,7 @@ def _top_level(source: Source, problems: Problems) -> Table:
     return raw
 
 
-def _mission_path(raw: Table, source: Source, fallback: Path | None) -> Path:
+def _mission_path(raw: YamlMapping, source: Source, fallback: Path | None) -> Path:
     written = raw.get("mission")
     if is_empty(written) and fallback is not None:
         return fallback
@@ -156,9 +156,9 @@ def _at_the_params(error: MissionError, params: Mapping[Any, Any]) -> MissionErr
     return MissionError(map(moved, error.problems))
 
 
-def _read(raw: Table, source: Source, mission: Mission, problems: Problems) -> Scenario:
+def _read(raw: YamlMapping, source: Source, mission: Mission, problems: Problems) -> Scenario:
     scope = _outsiders_scope(mission, problems)
-    bound, unbound = Table(), set()
+    bound, unbound = YamlMapping(), set()
     bound.at = raw.at
     for key, value in raw.items():
         if not key.startswith(("x-", ".")) and not is_empty(value):

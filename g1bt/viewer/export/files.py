@@ -6,7 +6,7 @@ from typing import BinaryIO
 
 from g1bt.common.errors import BadInput
 from g1bt.records.reader import Record
-from g1bt.syntax.text import replacing
+from g1bt.syntax.text import open_atomically
 from g1bt.viewer.export.bag import write_mcap
 from g1bt.viewer.export.table import write_csv
 from g1bt.viewer.web.document import report
@@ -25,5 +25,5 @@ def export(record: Record, path: Path) -> None:
         raise BadInput(f"{path}: this is the record itself; give another name after -o")
     if not path.parent.is_dir():
         raise BadInput(f"{path.parent}: there is no such folder; make it first")
-    with replacing(path) as file, record.reading():
+    with open_atomically(path) as file, record.reading():
         write(record, file)

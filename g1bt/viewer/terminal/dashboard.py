@@ -7,7 +7,7 @@ from typing import Any
 from rich.console import Group, RenderableType
 from rich.text import Text
 
-from g1bt.common.geometry import format_fixed, heading
+from g1bt.common.geometry import format_fixed, format_heading
 from g1bt.records.schema import Entry
 from g1bt.syntax.wording import format_clock, printable
 from g1bt.viewer.outline import Outline
@@ -81,7 +81,7 @@ class Dashboard:
         pose, battery = "not localised", read("battery")
         if read("localised"):
             x, y, yaw = (self._signals[f"pose.{part}"] for part in ("x", "y", "yaw"))
-            pose = f"x {format_fixed(x, 2)}  y {format_fixed(y, 2)}  yaw {heading(yaw)}"
+            pose = f"x {format_fixed(x, 2)}  y {format_fixed(y, 2)}  yaw {format_heading(yaw)}"
         return Text.assemble(
             (format_clock(self._time), "bold"),
             f"   {pose}   {read('speed') or 0:.2f} m/s   ",

@@ -8,10 +8,10 @@ import time
 
 from g1bt.g1.dds.client.binding import open_bus
 from g1bt.g1.dds.client.profile import Profile
-from g1bt.g1.dds.server import EVERYTHING, Server
+from g1bt.g1.dds.server import ALL_INTERFACES, SimServer
 from g1bt.g1.sim.faults.events import SimulatedEvent
 from g1bt.g1.sim.robot import SimulatedRobot
-from g1bt.g1.sim.setup import Simulation
+from g1bt.g1.sim.setup import SimulationSetup
 from g1bt.syntax.scope import Scope
 
 TRUTH = (
@@ -43,8 +43,8 @@ def main(profile, simulation, site_of):
         from g1bt.mission.load import load_mission
 
         site = load_mission(Path(site_of)).site
-    robot = SimulatedRobot(Simulation.model_validate(simulation, context=Scope()), site, needs=EVERYTHING)
-    server = Server(
+    robot = SimulatedRobot(SimulationSetup.model_validate(simulation, context=Scope()), site, needs=ALL_INTERFACES)
+    server = SimServer(
         robot,
         open_bus(Profile(**profile)),
         lambda request: tell(**dict(zip(request._fields[:4], request, strict=False))),

@@ -7,7 +7,7 @@ from pathlib import Path
 from g1bt.g1.protocol.messages import SlamText
 from g1bt.g1.protocol.services import SLAM
 from g1bt.g1.sim.robot import SimulatedRobot
-from g1bt.g1.sim.setup import Simulation
+from g1bt.g1.sim.setup import SimulationSetup
 from g1bt.maps.plans.drawn import DrawnPlan
 from g1bt.maps.site import Site
 from g1bt.robot.link import Reply, Request
@@ -27,7 +27,7 @@ def walled(*walls, **site):
 class Bench:
     def __init__(self, *events, setup=None, options=None, **quirks):
         raw = {"localised": True, "events": list(events), "quirks": quirks, **(setup or {})}
-        self.robot = SimulatedRobot(Simulation.model_validate(raw), **(options or {}))
+        self.robot = SimulatedRobot(SimulationSetup.model_validate(raw), **(options or {}))
         self.log = []
         self._sent = 0
 

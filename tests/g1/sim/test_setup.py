@@ -8,14 +8,14 @@ from g1bt.common.errors import BadInput
 from g1bt.common.geometry import Place
 from g1bt.g1.sim.faults.events import SimulatedEvent
 from g1bt.g1.sim.faults.quirks import Quirks
-from g1bt.g1.sim.setup import Simulation
+from g1bt.g1.sim.setup import SimulationSetup
 from g1bt.syntax.reading import read_model
 from g1bt.syntax.scope import Scope
 
 
 def read(tmp_path, text):
     (path := tmp_path / "day.yaml").write_text(text)
-    return read_model(path, Simulation, Scope(places={"door": Place(6, 0, name="door")}))
+    return read_model(path, SimulationSetup, Scope(places={"door": Place(6, 0, name="door")}))
 
 
 def test_the_usual_spellings(tmp_path):
@@ -61,7 +61,7 @@ def test_mistakes_say_the_fix(tmp_path, event, message):
 
 def test_every_key_is_described_and_in_the_manual():
     manual = (Path(__file__).parents[3] / "docs/simulator.md").read_text(encoding="utf-8")
-    for model in (Simulation, SimulatedEvent, Quirks):
+    for model in (SimulationSetup, SimulatedEvent, Quirks):
         for name, field in model.model_fields.items():
             assert field.description, name
             assert f"`{field.alias or name}" in manual, name

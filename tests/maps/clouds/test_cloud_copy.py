@@ -115,7 +115,7 @@ def test_saving_never_overwrites_and_keeps_the_track_beside_the_cloud(tmp_path):
     wanted.write_text("precious")
     cloud_copy.add(cloud_message(POINTS))
     for point in [(0, 0), (0.01, 0), (0.5, 0)]:
-        cloud_copy.walked(point)
+        cloud_copy.add_track_point(point)
     saved = cloud_copy.save(wanted)
     assert saved.name == "lab-2.pcd"
     assert wanted.read_text() == "precious"

@@ -37,7 +37,7 @@ def test_the_kept_track_opens_the_door_but_makes_no_hole_in_a_wall_beside_it(tmp
     cloud_copy = CloudCopy()
     cloud_copy.add(cloud_message(two_rooms()))
     for point in [*np.linspace((1, 3), (11, 3), 60), (5.67, 0.5), *np.linspace((5.67, 0.6), (5.67, 1.6), 9)]:
-        cloud_copy.walked(tuple(point))
+        cloud_copy.add_track_point(tuple(point))
     plan = convert(cloud_copy.save(tmp_path / "a.pcd"))
     assert Router(Site(floorplan=plan)).route((1, 3), (11, 3)) == [(11, 3)]
     # The pose jumped across this wall, and the robot then walked close along it.

@@ -6,7 +6,7 @@ import yaml
 from g1bt.common.geometry import Place
 from g1bt.g1.sim.faults.events import EFFECTS
 from g1bt.g1.sim.faults.quirks import Quirks
-from g1bt.g1.sim.setup import Simulation
+from g1bt.g1.sim.setup import SimulationSetup
 from g1bt.testing.stress import faults
 from g1bt.testing.stress.endings import BROKEN
 from g1bt.testing.stress.sweep import Sweep
@@ -29,7 +29,7 @@ steps: [{init_pose: home}, {goto: [2.5, 0]}, {goto: [2.5, 1, 90deg]}]
 def test_days_have_every_effect_and_every_quirk_that_the_simulator_has():
     setting = faults.Setting(100, [Place(1, 2)], "F1")
     days = [faults.make_day(0, number, setting) for number in range(1000)]
-    setups = [Simulation.model_validate({"quirks": day.quirks, "events": day.events}) for day in days]
+    setups = [SimulationSetup.model_validate({"quirks": day.quirks, "events": day.events}) for day in days]
     assert {event.effect for setup in setups for event in setup.events} == set(EFFECTS)
     assert {name for day in days for name in day.quirks} == set(Quirks.model_fields)
 

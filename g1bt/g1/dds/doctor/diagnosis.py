@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from typing import Literal, NamedTuple
 
 from g1bt.common.errors import RobotUnavailable
-from g1bt.common.geometry import coordinates
+from g1bt.common.geometry import format_point
 from g1bt.g1.dds.client.binding import load_cyclonedds
 from g1bt.g1.dds.client.profile import Profile
 from g1bt.g1.dds.client.telemetry import allowed_topics
@@ -41,7 +41,7 @@ class DoctorFinding(NamedTuple):
     detail: str
 
 
-def this_computer() -> Iterator[DoctorFinding]:
+def check_computer() -> Iterator[DoctorFinding]:
     """Yields the findings about what is installed here, and about the environment."""
     system = f"Python {platform.python_version()} on {platform.system()} {platform.release()}, {platform.machine()}"
     yield DoctorFinding("ok", "g1bt", f"{importlib.metadata.version('g1bt')}, {system}")
@@ -69,7 +69,7 @@ def this_computer() -> Iterator[DoctorFinding]:
         yield DoctorFinding("note", "CYCLONEDDS_URI", "set, and ignored by g1bt: use --robot, --domain and --peer")
 
 
-def the_robot(profile: Profile, result: ProbeResult) -> Iterator[DoctorFinding]:
+def check_robot(profile: Profile, result: ProbeResult) -> Iterator[DoctorFinding]:
     """Yields the findings about the robot that a probe has listened to."""
     statuses: list[TopicStatus | ServiceStatus] = [*result.topics.values(), *result.services.values()]
     if not any(status.discovered for status in statuses):
@@ -196,7 +196,7 @@ def _check_slam_reports(result: ProbeResult) -> Iterator[DoctorFinding]:
     if poses:
         pose = poses[-1]
         activity = "mapping" if pose.mapping else "localised"
-        yield DoctorFinding("ok", "pose", f"{activity} at {coordinates((pose.x, pose.y), 2)}")
+        yield DoctorFinding("ok", "pose", f"{activity} at {format_point((pose.x, pose.y), 2)}")
     else:
         yield DoctorFinding("note", "pose", "not localised; a mission's init_pose does that")
     for report in dict.fromkeys(result.reports):

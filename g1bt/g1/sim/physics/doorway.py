@@ -3,7 +3,7 @@
 import math
 
 from g1bt.common.geometry import Point
-from g1bt.g1.sim.clock import STEP
+from g1bt.g1.sim.clock import STEP_S
 
 _STALL_RADIUS_M = 0.4
 _RESET_RADIUS_M = 0.8
@@ -23,6 +23,6 @@ class Doorway:
         if distance > _RESET_RADIUS_M:
             self._stalled_for = 0.0
         elif distance < _STALL_RADIUS_M and self._stalled_for < self._stall_time:
-            self._stalled_for += STEP
+            self._stalled_for += STEP_S
             return True
         return False

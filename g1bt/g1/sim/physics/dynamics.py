@@ -3,7 +3,7 @@
 import math
 
 from g1bt.common.geometry import Point, Pose, distance_to_segment, wrap
-from g1bt.g1.sim.clock import STEP
+from g1bt.g1.sim.clock import STEP_S
 from g1bt.g1.sim.physics.doorway import Doorway
 from g1bt.g1.sim.physics.pace import WalkingPace
 from g1bt.maps.plans.floorplan import FloorPlan
@@ -62,18 +62,18 @@ class BodyDynamics:
             self._stand()
             return
         if not speed and self._delay_left > 0.0:
-            self._delay_left -= STEP
+            self._delay_left -= STEP_S
             self.turn_rate = 0.0
             self.moving = False
             return
         self.turn_rate = turn_rate
         if turn_rate:
-            self.yaw = wrap(self.yaw + turn_rate * STEP)
-            self.total_turn += turn_rate * STEP
+            self.yaw = wrap(self.yaw + turn_rate * STEP_S)
+            self.total_turn += turn_rate * STEP_S
         if speed != target_speed:
             speed = self.speed = self._next_speed(target_speed)
         if speed:
-            stride = speed * STEP
+            stride = speed * STEP_S
             self.x += stride * math.cos(self.yaw)
             self.y += stride * math.sin(self.yaw)
             self.walked += abs(stride)
@@ -113,12 +113,12 @@ class BodyDynamics:
         self.moving = False
         # After a short stop it sets off sooner than after a long one.
         if self._delay_left < self._start_delay:
-            self._delay_left = min(self._start_delay, self._delay_left + STEP)
+            self._delay_left = min(self._start_delay, self._delay_left + STEP_S)
 
     def _next_speed(self, target_speed: float) -> float:
         difference = target_speed - self.speed
         speeds_up = difference * self.speed >= 0
-        max_change = (_ACCELERATION_M_PER_S2 if speeds_up else self.deceleration) * STEP
+        max_change = (_ACCELERATION_M_PER_S2 if speeds_up else self.deceleration) * STEP_S
         if abs(difference) <= max_change:
             return target_speed
         return self.speed + math.copysign(max_change, difference)

@@ -7,7 +7,7 @@ import math
 from dataclasses import dataclass
 from functools import cache, lru_cache
 
-from g1bt.g1.sim.clock import STEP
+from g1bt.g1.sim.clock import STEP_S
 from g1bt.g1.sim.fast import round4
 
 _THIGH_M = 0.3366
@@ -54,8 +54,8 @@ def advance_gait(stance: Stance, speed: float, turn_rate: float) -> tuple[Stance
         return stance, _STANDING_LEGS
 
     tick = stance.tick
-    forward = speed * STEP
-    turn = turn_rate * STEP
+    forward = speed * STEP_S
+    turn = turn_rate * STEP_S
     lift = _FOOT_LIFTS_M[tick]
     if stance.left_swings:
         left = _swing(stance.left, _LEFT_FOOT_Y_M, forward, turn, tick)

@@ -6,7 +6,7 @@ from pathlib import PurePosixPath
 from typing import Literal
 
 from g1bt.common.geometry import Point, Pose, wrap
-from g1bt.g1.sim.clock import RATE, SimClock
+from g1bt.g1.sim.clock import RATE_HZ, SimClock
 from g1bt.g1.sim.fast import fast_constructor
 from g1bt.g1.sim.faults.quirks import Quirks
 from g1bt.g1.sim.physics.dynamics import MAX_TURN_RATE_RAD_PER_S, BodyDynamics
@@ -16,7 +16,7 @@ SlamMode = Literal["off", "localised", "mapping"]
 
 _TIME_BETWEEN_GAPS_S = 20.0  # with the quirk `pose_gaps`
 _JITTER_PERIOD_TICKS = 97
-_SWAY_PERIOD_TICKS = round(SWAY_PERIOD_S * RATE)
+_SWAY_PERIOD_TICKS = round(SWAY_PERIOD_S * RATE_HZ)
 _SWAY_WAVE = tuple(math.sin(math.tau * tick / _SWAY_PERIOD_TICKS) for tick in range(_SWAY_PERIOD_TICKS))
 
 _new_pose = fast_constructor(Pose)

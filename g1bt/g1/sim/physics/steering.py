@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from typing import Literal
 
 from g1bt.common.geometry import Place, wrap
-from g1bt.g1.sim.clock import STEP
+from g1bt.g1.sim.clock import STEP_S
 from g1bt.g1.sim.physics.dynamics import MAX_TURN_RATE_RAD_PER_S, BodyDynamics
 from g1bt.g1.sim.physics.limits import clamp
 
@@ -95,7 +95,7 @@ class RemoteDriver:
         approach = self.approaches[0]
         velocities = approach.steer(body, body.x, body.y)
         if approach.phase == "done":
-            self._stood_for += STEP
+            self._stood_for += STEP_S
             if self._stood_for >= self._dwell_time:
                 self.approaches.popleft()
                 self._stood_for = 0.0
@@ -104,4 +104,4 @@ class RemoteDriver:
 
 def _turn_rate_for(heading_error: float) -> float:
     """Returns the rate that removes the error in one step, as far as the robot can turn that fast."""
-    return clamp(heading_error / STEP, MAX_TURN_RATE_RAD_PER_S)
+    return clamp(heading_error / STEP_S, MAX_TURN_RATE_RAD_PER_S)

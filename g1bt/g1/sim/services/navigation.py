@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 
 from g1bt.common.geometry import Place, Pose
-from g1bt.g1.sim.clock import STEP, SimClock
+from g1bt.g1.sim.clock import STEP_S, SimClock
 from g1bt.g1.sim.faults.quirks import Quirks
 from g1bt.g1.sim.physics.dynamics import MAX_TURN_RATE_RAD_PER_S, BodyDynamics
 from g1bt.g1.sim.physics.localisation import SimulatedLocalisation
@@ -100,7 +100,7 @@ class SimulatedNavigation:
             return STAND_STILL
         offset_x, offset_y = self._localisation.offset
         velocities = approach.steer(body, body.x + offset_x, body.y + offset_y)
-        self.blocked_for = self.blocked_for + STEP if approach.blocked_by else 0.0
+        self.blocked_for = self.blocked_for + STEP_S if approach.blocked_by else 0.0
         if self.paused or overridden:
             # It may be driven off meanwhile, so it finds its way afresh when it goes on.
             if approach.phase != "walk":

@@ -25,7 +25,7 @@ from g1bt.g1.sim.services.calls import (
 from g1bt.g1.sim.services.navigation import SimulatedNavigation
 from g1bt.robot.link import Request
 
-LONGEST_GOAL = 10.0  # metres
+MAX_GOAL_DISTANCE_M = 10.0  # metres
 
 # The `errorCode` of a reply, and the robot's text for it.
 _GENERIC_ERROR = 1  # where no real robot's code is known
@@ -204,7 +204,7 @@ class SlamService:
         self.pending_goals -= 1
         if not self._localisation.localised:
             self.refuse(respond, _NO_POSE)
-        elif math.dist(self._localisation.believed.point, target.point) > LONGEST_GOAL:
+        elif math.dist(self._localisation.believed.point, target.point) > MAX_GOAL_DISTANCE_M:
             self.refuse(respond, None, "The target is more than 10 meters away.")
         else:
             self._start_goal(target, respond)

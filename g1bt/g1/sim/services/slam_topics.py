@@ -1,6 +1,6 @@
 """When the robot publishes what on rt/slam_info."""
 
-from g1bt.g1.sim.clock import RATE
+from g1bt.g1.sim.clock import RATE_HZ
 from g1bt.g1.sim.faults.quirks import Quirks
 from g1bt.g1.sim.physics.localisation import SimulatedLocalisation
 from g1bt.g1.sim.services.navigation import SimulatedNavigation
@@ -10,7 +10,7 @@ from g1bt.robot.link import Message
 # Each message has a period and a phase, both in ticks. No two fall in the same tick.
 _POSE_PERIOD, _POSE_PHASE = 2, 1
 _CONTROL_PERIOD, _CONTROL_PHASE = 4, 2
-_ROBOT_DATA_PERIOD, _ROBOT_DATA_PHASE = 2 * RATE, 4
+_ROBOT_DATA_PERIOD, _ROBOT_DATA_PHASE = 2 * RATE_HZ, 4
 
 
 class SlamPublisher:

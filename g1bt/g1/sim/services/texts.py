@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from g1bt.common.geometry import Pose
 from g1bt.g1.protocol.messages import SlamText
-from g1bt.g1.sim.clock import RATE, SimClock
+from g1bt.g1.sim.clock import RATE_HZ, SimClock
 from g1bt.g1.sim.fast import fast_constructor
 from g1bt.g1.sim.faults.events import MOTOR_COUNT
 from g1bt.g1.sim.faults.quirks import Quirks
@@ -35,7 +35,7 @@ _WARNING_CODE = 1  # the real codes of the two warnings have not been published
 _POSE_ERROR_M = 5.0  # of a pose that comes with an error code
 
 _EPOCH_S = 1_777_000_000
-_NANOSECONDS_BY_TICK = tuple(str(tick * 10**9 // RATE) for tick in range(RATE))
+_NANOSECONDS_BY_TICK = tuple(str(tick * 10**9 // RATE_HZ) for tick in range(RATE_HZ))
 
 _HALF_TILT_RAD = math.radians(13) / 2  # with the quirk `tilted_quaternions`
 _RESTING_VX_M_PER_S = 0.0012
@@ -179,10 +179,10 @@ class SlamTextBuilder:
     def _header(self, kind: str, status_fields: str) -> str:
         """Returns a message up to the value of its `data`."""
         ticks = self._clock.ticks
-        if ticks // RATE != self._second:
-            self._second = ticks // RATE
+        if ticks // RATE_HZ != self._second:
+            self._second = ticks // RATE_HZ
             self._second_text = str(_EPOCH_S + self._second)
-        nanoseconds = _NANOSECONDS_BY_TICK[ticks % RATE]
+        nanoseconds = _NANOSECONDS_BY_TICK[ticks % RATE_HZ]
         return f'{{"type":"{kind}","sec":{self._second_text},"nanosec":{nanoseconds},{status_fields},"data":'
 
     def _goal_and_pose_fields(self) -> str:

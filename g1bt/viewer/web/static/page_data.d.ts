@@ -99,11 +99,24 @@ export interface DebugView {
   signals?: Record<string, string>;
 }
 
-/** From `scene` in runtime/records/snapshot.py, which leaves out a key that has nothing to say. */
+/** One reason for which the robot stands. A kind that the page does not know is shown by its label. */
+export interface Hold {
+  kind: string;
+  label: string;
+  freezes_tree: boolean;
+}
+
+/** `StatusInfo` in records/schema.py. */
+export interface RunStatus {
+  phase: "preflight" | "relocalising" | "running" | "finally" | "stopping" | "ended";
+  holds: Hold[];
+  activity: { kind: string; label: string };
+}
+
+/** `Scene` in records/schema.py, which leaves out a key that has nothing to say. */
 export interface Scene {
-  /** Only run_status.js reads `phase` and `holding`. */
-  phase?: string;
-  holding?: string[];
+  /** It is missing only before the first frame. */
+  status?: RunStatus;
   question?: Question;
   /** By node id. */
   feedback?: Record<string, string>;

@@ -1,4 +1,4 @@
-// Answers what phase a run is in and what holds its robot. No other script reads `scene.phase` or `scene.holding`.
+// Answers what phase a run is in and what holds its robot.
 
 /** @import { Scene } from "./page_data.js" */
 
@@ -7,7 +7,7 @@
  * @param {Scene} scene
  */
 export function isInPreflight(scene) {
-  return !scene.phase || scene.phase === "looking";
+  return !scene.status || scene.status.phase === "preflight";
 }
 
 /**
@@ -15,7 +15,7 @@ export function isInPreflight(scene) {
  * @param {Scene} scene
  */
 export function isStopping(scene) {
-  return !isInPreflight(scene) && scene.phase !== "running";
+  return scene.status?.phase === "stopping" || scene.status?.phase === "ended";
 }
 
 /**
@@ -23,7 +23,7 @@ export function isStopping(scene) {
  * @param {Scene} scene
  */
 export function holdLabels(scene) {
-  return scene.holding ?? [];
+  return holdsOf(scene).map((hold) => hold.label);
 }
 
 /**
@@ -31,7 +31,7 @@ export function holdLabels(scene) {
  * @param {Scene} scene
  */
 export function isPausedByOperator(scene) {
-  return holdLabels(scene).includes("the operator");
+  return holdsOf(scene).some((hold) => hold.kind === "operator");
 }
 
 /**
@@ -39,7 +39,7 @@ export function isPausedByOperator(scene) {
  * @param {Scene} scene
  */
 export function isPaused(scene) {
-  return holdLabels(scene).some((label) => /^the (operator|remote)/.test(label));
+  return holdsOf(scene).some((hold) => hold.kind === "operator" || hold.kind === "remote");
 }
 
 /**
@@ -47,5 +47,10 @@ export function isPaused(scene) {
  * @param {Scene} scene
  */
 export function isTreeSuspended(scene) {
-  return holdLabels(scene).some((label) => /^(the (operator|remote|lost link)|no fresh)/.test(label));
+  return holdsOf(scene).some((hold) => hold.freezes_tree && hold.kind !== "debugger");
+}
+
+/** @param {Scene} scene */
+function holdsOf(scene) {
+  return scene.status?.holds ?? [];
 }

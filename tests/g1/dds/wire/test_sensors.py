@@ -6,7 +6,7 @@ import sys
 
 import pytest
 
-from g1bt.g1.dds.server import EVERYTHING
+from g1bt.g1.dds.server import ALL_INTERFACES
 from g1bt.g1.dds.wire.samples.context import PackContext
 from g1bt.g1.dds.wire.sensors import SENSOR_TOPICS
 from g1bt.g1.protocol.messages import SlamText
@@ -18,7 +18,7 @@ from tests.g1.sim.bench import Bench
 @pytest.fixture(scope="module")
 def bench():
     """A robot that has localised, walked and mapped, and so has published every kind of reading."""
-    bench = Bench(options={"needs": EVERYTHING})
+    bench = Bench(options={"needs": ALL_INTERFACES})
     bench.localise(0, 0)
     bench.go(2, 1)
     bench.run(3).send(START_MAPPING, {"data": {"slam_type": "indoor"}})
