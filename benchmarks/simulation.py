@@ -4,8 +4,11 @@ import gzip
 import io
 import json
 import statistics
+import subprocess
+import sys
 import tempfile
 import time
+from contextlib import ExitStack
 from pathlib import Path
 
 import py_trees
@@ -17,9 +20,11 @@ from g1bt.records.journal import GZIP_FLUSH_PERIOD
 from g1bt.robot.readings import Odometry
 from g1bt.runtime.backends import new_robot
 from g1bt.runtime.launch import Launch, launch
+from tests.releases import LAST_RELEASE, environment_for, export
 
 ROOT = Path(__file__).parents[1]
 ROUNDS = 7
+SPEED_ROUNDS = 21
 # The example's two guards and all the monitors, on a robot that never rests. Its battery is swapped every half hour.
 PATROL = """\
 include: {site}
@@ -44,16 +49,32 @@ def patrol(folder, minutes):
 
 
 def speed(folder):
-    mission = g1bt.load(patrol(folder, 10))
-    for label, runs_dir, target in (("without a record", None, ""), ("with a record   ", folder, " (target: 1,000)")):
-        seconds = []
-        for _ in range(ROUNDS):
-            began = time.process_time()
-            result = g1bt.run(mission, runs_dir=runs_dir)
-            seconds.append(time.process_time() - began)
-        assert result.status == "success"
-        cpu = statistics.median(seconds)
-        print(f"ten minutes, {label}  {cpu:.2f} s of CPU: {result.duration / cpu:.0f} times real time{target}")
+    """This checkout and the last release take turns, so that both meet the machine in the same state."""
+    mission = patrol(folder, 10)
+    with ExitStack() as stack:
+        workers = [
+            stack.enter_context(start_speed_worker(source, mission))
+            for source in (ROOT, export(LAST_RELEASE, folder / "release"))
+        ]
+        for label, runs_dir, target in (("without a record", "", ""), ("with a record   ", folder, " (target: 2)")):
+            rounds = [[run_once(worker, runs_dir) for worker in workers] for _ in range(1 + SPEED_ROUNDS)][1:]
+            ours, theirs = map(statistics.median, zip(*rounds, strict=True))
+            lower, ratio, upper = statistics.quantiles([new / old for new, old in rounds], n=4)
+            print(
+                f"ten minutes, {label}  {ours:.0f} times real time, and {theirs:.0f} at {LAST_RELEASE}: "
+                f"{ratio:.2f} times{target}; half of the rounds gave {lower:.2f} to {upper:.2f}"
+            )
+
+
+def start_speed_worker(source, mission):
+    command = [sys.executable, ROOT / "benchmarks/speed_worker.py", mission]
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
+    return subprocess.Popen(command, env=environment_for(source), cwd=mission.parent, **pipes)
+
+
+def run_once(worker, runs_dir):
+    print(runs_dir, file=worker.stdin, flush=True)
+    return float(worker.stdout.readline())
 
 
 def size_in_real_time(record):

@@ -37,6 +37,8 @@ _WAIT_FOR_ARMS_S = 6.0
 # These say themselves at which step the run ended, if at any. Other outcomes get the step that was at work.
 _NAME_THEIR_NODE = (OutcomeCode.COMPLETED, OutcomeCode.STEP_FAILED, OutcomeCode.NOT_READY)
 
+_WITH_GUARDS = frozenset({Phase.RUNNING, Phase.FINALLY})
+
 
 class Output(NamedTuple):
     """What one tick has decided."""
@@ -78,6 +80,7 @@ class Engine:
         self.context = context
         self.scheduler = TreeScheduler(mission, context)
         self.outcome: Outcome | None = None  # settled from STOPPING on
+        self.has_ended = False
         self.stop_report: StopReport | None = None  # None too after a run that sent nothing
 
         self._machine = StateMachine(PHASE_TABLE, Phase.PREFLIGHT)
@@ -258,14 +261,15 @@ class Engine:
                 self._tick_tree_of_phase(elapsed)
         except (Exception, SystemExit) as error:
             self._end(Outcome("aborted", OutcomeCode.STEP_CRASHED, f"a step crashed at {blame(error)}"))
-        self._check_requested_walk()
+        if self._signal_monitor.stale is not None or self._limits.in_a_keep_out:
+            self._check_requested_walk()
         if context.skips.pending and not context.holds.tree_frozen:
             context.skips.expire()
         if context.debugger.armed:
             context.debugger.announce_stop()
 
     def _tick_tree_of_phase(self, elapsed: float) -> None:
-        if self._machine.state is not Phase.RELOCALISING:
+        if self._machine.state in _WITH_GUARDS:
             if outcome := self.scheduler.tick(elapsed):
                 self._finish_tree(outcome)
         elif outcome := self.scheduler.tick_relocalisation(elapsed):
@@ -311,6 +315,7 @@ class Engine:
         if entered is Phase.STOPPING and not outcome.node and outcome.code not in _NAME_THEIR_NODE:
             outcome = outcome._replace(node=self.scheduler.busy_node())
         self.outcome = outcome
+        self.has_ended = entered is Phase.ENDED
         self.context.prompts.withdraw(self.context.prompts.question)
         self.context.debugger.release()
         self._link_monitor.release()
@@ -342,6 +347,7 @@ class Engine:
         report = robot.goals.stop_report
         if report is not None and not lowering_arms and not silencing and self._machine.fire(PhaseEvent.STOP_OVER):
             self.stop_report = report
+            self.has_ended = True
 
 
 def _combined(of_steps: Outcome, of_finally: Outcome) -> Outcome:

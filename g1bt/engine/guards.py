@@ -43,10 +43,13 @@ class GuardRunner:
         self.active = False
 
         self._context = context
+        self._when = guard.rule.when
+        self._lookup = context.signals.lookup
         self._machine = StateMachine(GUARD_TABLE, GuardState.WATCHING)
         self._retries = GuardRetries()
-        self._waits_at_obstacles = self.rule.then == "resume" and not self.rule.when.signals.isdisjoint(_WAY_CLEAR)
+        self._waits_at_obstacles = self.rule.then == "resume" and not self._when.signals.isdisjoint(_WAY_CLEAR)
         self._needs_a_pose = guard.do is not None and guard.do.may_walk and not guard.do.contains(Trait.LOCALISES)
+        self._ignores_obstacle = False
         # While it is armed: since when `when` has been true, on the robot's clock.
         self._true_since: float | None = None
         # While it is active.
@@ -62,15 +65,14 @@ class GuardRunner:
 
     def is_due(self) -> bool:
         """Judges `when`, and returns whether it has been true for long enough. Call it on every tick."""
-        state = self._machine.state
-        if state not in ARMED:
+        if self._machine.state not in ARMED:
             return False
-        is_true = self._judge(self.rule.when)
-        if state is GuardState.IGNORING_OBSTACLE:
+        is_true = self._judge(self._when)
+        if self._ignores_obstacle:
             if not is_true:
                 self._fire(GuardEvent.OBSTACLE_GONE)
                 return False
-            is_true = self._judge(self.rule.when, way_clear=True)
+            is_true = self._judge(self._when, way_clear=True)
         if not is_true:
             self._true_since = None
             return False
@@ -84,7 +86,7 @@ class GuardRunner:
             return
         self._fired_at = self.scope.clock
         self._suspended_for = 0.0
-        self._seen = self._context.signals.describe(self.rule.when.signals)
+        self._seen = self._context.signals.describe(self._when.signals)
         self.scope.return_point = None
         self._announce(f"{self.name} ({self._seen})" if self._seen else self.name)
 
@@ -151,7 +153,7 @@ class GuardRunner:
         if self.rule.then != "resume":
             what = f"fired: {self._seen}" if self._seen else "fired"
             return self._end_mission("aborted" if self.rule.then == "abort" else "success", what)
-        if self._may_clear() and (not self._judge(self.rule.when) or self._age() >= _MIN_REFIRE_PERIOD_S):
+        if self._may_clear() and (not self._judge(self._when) or self._age() >= _MIN_REFIRE_PERIOD_S):
             self._context.events.tell(f"the guard '{self.name}' has cleared")
             self._release(GuardEvent.CLEAR, "success")
         return None
@@ -177,25 +179,25 @@ class GuardRunner:
     def _judge(self, condition: Expression, *, way_clear: bool = False) -> bool | None:
         """Returns None while it cannot be known. So a guard on the pose does nothing until the robot is localised."""
         try:
-            return bool(condition.evaluate(self._lookup_way_clear if way_clear else self._context.signals.lookup))
+            return bool(condition.evaluate(self._lookup_way_clear if way_clear else self._lookup))
         except Unavailable:
             return None
         except Unevaluable as error:
             raise BrokenGuard(self, self._outcome("failure", f"cannot be judged: {error}")) from None
 
     def _lookup_way_clear(self, name: str) -> Any:
-        return _WAY_CLEAR[name] if name in _WAY_CLEAR else self._context.signals.lookup(name)
+        return _WAY_CLEAR[name] if name in _WAY_CLEAR else self._lookup(name)
 
     def _may_clear(self, *, way_clear: bool = False) -> bool:
         if self.rule.until:
             return self._judge(self.rule.until, way_clear=way_clear) is True
-        return self._judge(self.rule.when, way_clear=way_clear) is False
+        return self._judge(self._when, way_clear=way_clear) is False
 
     # No guard keeps a walk from ending.
 
     def _only_the_obstacle_keeps_it_firing(self) -> bool:
         """For `obstacle or motor_temp > 70`, this is false while a motor is hot."""
-        return self._waits_at_obstacles and self._judge(self.rule.when, way_clear=True) is False
+        return self._waits_at_obstacles and self._judge(self._when, way_clear=True) is False
 
     def _has_waited_too_long_at_obstacle(self, elapsed: float) -> bool:
         """The limit on being blocked holds under a guard too, unless the guard has a timeout of its own."""
@@ -269,6 +271,7 @@ class GuardRunner:
         if state is None:
             return None
         self._true_since = None
+        self._ignores_obstacle = state is GuardState.IGNORING_OBSTACLE
         self.active = state in ACTIVE
         if self.active:
             self.hold_trees_below()

@@ -31,6 +31,7 @@ class SafetyLimits:
         self._goals = robot.goals
         self._keep_outs = KeepOuts(zones)
         self._fences = {name: zone for name, zone in zones.items() if zone.fence}
+        self._zones = [zone for zone in zones.values() if zone.fence or zone.keep_out]
 
         self._rides_out_outages = bool(safety.longest_outage)
         if self._rides_out_outages:
@@ -39,24 +40,32 @@ class SafetyLimits:
             self._max_silence_s = safety.silence
         self._harmless_pose_gap_s = min(safety.blind_gap, safety.pose_gap)
         self._bad_since: dict[OutcomeCode, float] = {}
-        # The fences need no new look before the robot has gone as far from this point as the nearest of them was.
-        self._fences_checked_from = (math.inf, math.inf)
-        self._fence_distance_m = 0.0
+        self._checked_body: LowState | None = None
+        self._checked_battery: float | None = None
+        # The zones need no new look before the robot has gone as far from this point as the nearest edge was.
+        self._zones_checked_at = (0.0, 0.0)
+        self._zone_distance_m = 0.0
+        # The pose is inside a keep-out zone, by however little. `check_keep_outs` says whether that is a stop.
+        self.in_a_keep_out = False
 
     def check(self) -> Outcome | None:
         """Returns the safety stop that is due, if any. Call it on every tick."""
         state = self._state
-        if reason := self._why_pose_is_lost():
+        localisation = state.localisation
+        pose_is_in_doubt = localisation.fault or state.now - localisation.fixed_at > self._harmless_pose_gap_s
+        if pose_is_in_doubt and (reason := self._why_pose_is_lost()):
             return safety_stop(OutcomeCode.POSE_LOST, reason)
         if state.now - state.heard_at > self._max_silence_s:
             limit = "link_gap" if self._rides_out_outages else "silence"
             return safety_stop(OutcomeCode.LINK_LOST, self._describe_silence(limit))
-        if outcome := self._check_battery():
+
+        # Readings that were in order, and have not changed, are still in order.
+        has_changed = state.body is not self._checked_body or state.battery != self._checked_battery
+        if (has_changed or self._bad_since) and (outcome := self._check_battery() or self._check_body()):
             return outcome
-        if state.body is not None and (outcome := self._check_body(state.body)):
-            return outcome
-        if self._fences and state.pose is not None and not state.localisation.mapping:
-            return self._check_fences(state.pose)
+        pose = state.pose
+        if pose is not None and math.dist(pose[:2], self._zones_checked_at) >= self._zone_distance_m:
+            return self._check_zones(pose)
         return None
 
     def check_keep_outs(self) -> Outcome | None:
@@ -81,8 +90,6 @@ class SafetyLimits:
             return None
         if localisation.fault:
             return f"{localisation.fault}; localise the robot again"
-        if state.now - localisation.fixed_at <= self._harmless_pose_gap_s:
-            return None
 
         safety = self._safety
         pose_gap = self._gap_since(localisation.fixed_at)
@@ -104,16 +111,19 @@ class SafetyLimits:
         return f"silence from the robot for {silent_for:.1f} s (the limit {limit}); check the cable or the Wi-Fi"
 
     def _check_battery(self) -> Outcome | None:
-        battery = self._state.battery
+        battery = self._checked_battery = self._state.battery
         limit = self._safety.battery_critical
         is_critical = battery is not None and battery <= limit
-        if (is_critical or self._bad_since) and self._has_lasted(OutcomeCode.BATTERY_CRITICAL, is_critical):
+        if self._has_lasted(OutcomeCode.BATTERY_CRITICAL, is_critical):
             reason = f"the battery is critical at {battery:g}% (the limit is {limit:g}%); charge it"
             return safety_stop(OutcomeCode.BATTERY_CRITICAL, reason)
         return None
 
-    def _check_body(self, body: LowState) -> Outcome | None:
+    def _check_body(self) -> Outcome | None:
         state = self._state
+        body = self._checked_body = state.body
+        if body is None:
+            return None
         safety = self._safety
         tilt = state.tilt or 0.0
         is_tilted = tilt > safety.tilt
@@ -143,14 +153,16 @@ class SafetyLimits:
         since = self._bad_since.setdefault(limit, self._state.now)
         return self._state.now - since >= _MUST_LAST_S[limit]
 
-    def _check_fences(self, pose: Pose) -> Outcome | None:
-        point = pose.point
-        if math.dist(point, self._fences_checked_from) < self._fence_distance_m:
+    def _check_zones(self, pose: Pose) -> Outcome | None:
+        """Checks the fences, and notes how far the robot may go before any zone needs another look."""
+        if self._state.localisation.mapping:
             return None
+        point = pose.point
         for name, fence in self._fences.items():
             if not fence.contains(point):
                 reason = f"the robot is outside the fence '{name}', at {format_point(point)}; walk it back in"
                 return safety_stop(OutcomeCode.FENCE, reason)
-        self._fences_checked_from = point
-        self._fence_distance_m = min(fence.distance_to_edge(point) for fence in self._fences.values())
+        self.in_a_keep_out = self._keep_outs.around(point, 0.0) is not None
+        self._zones_checked_at = point
+        self._zone_distance_m = min((zone.distance_to_edge(point) for zone in self._zones), default=math.inf)
         return None

@@ -72,7 +72,7 @@ class SignalMonitor:
         self._timeout_s = mission.safety.stale_signal
         names = sorted(mission.signals - POSE_SIGNALS)
         self._readers = [(name, context.signals.readers[name]) for name in names]
-        self._stale: str | None = None  # the signal, with its source
+        self.stale: str | None = None  # the signal, with its source
         self._stale_since = 0.0
         self._given_up = False
 
@@ -84,19 +84,19 @@ class SignalMonitor:
         return None
 
     def failure_for_walks(self) -> Failure | None:
-        if self._stale is None:
+        if self.stale is None:
             return None
-        return Failure(FailureKind.STALE_SIGNAL, f"the robot does not walk while there is no fresh {self._stale}")
+        return Failure(FailureKind.STALE_SIGNAL, f"the robot does not walk while there is no fresh {self.stale}")
 
     def update(self, *, link_down: bool, under_a_guard: bool) -> Outcome | None:
         """Returns the end of the steps or of `finally`, when a signal has been stale for too long."""
         if link_down:
             self._stale_since = self._context.state.now  # an outage is no signal's fault
             return None
-        before = self._stale
-        self._stale = self.first_stale()
-        if self._stale is not None:
-            return self._wait(self._stale, is_new=before is None, under_a_guard=under_a_guard)
+        before = self.stale
+        self.stale = self.first_stale()
+        if self.stale is not None:
+            return self._wait(self.stale, is_new=before is None, under_a_guard=under_a_guard)
         if before is not None:
             self._context.events.tell(f"{before} is back")
             self._given_up = False

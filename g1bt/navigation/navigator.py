@@ -20,7 +20,7 @@ from g1bt.navigation.blocked_spots import BlockedSpots
 from g1bt.navigation.request import NavRequest
 from g1bt.navigation.routes import Route, RouteRequest, RouteResult, corners_ahead
 from g1bt.navigation.segment import MAX_SEGMENT_LENGTH, Segment, next_segment
-from g1bt.navigation.states import NAV_TABLE, ON_A_SEGMENT, WITH_A_ROUTE, NavEvent, NavState
+from g1bt.navigation.states import BUSY, NAV_TABLE, ON_A_SEGMENT, WITH_A_ROUTE, NavEvent, NavState
 from g1bt.robot.goals import SAME_GOAL_M
 from g1bt.robot.robot import Robot
 
@@ -152,7 +152,7 @@ class Navigator:
             self._fire(NavEvent.NEW_REQUEST)
 
         request = self.request
-        if request is not None and self._machine.state is not NavState.IDLE:
+        if request is not None and self._machine.state in BUSY:
             if self._arrival is not None or self._robot.arrivals != self._arrivals_seen:
                 self._check_arrival(request)
             if may_walk and not request.ended and not self._goals.stopping:

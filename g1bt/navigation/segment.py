@@ -34,13 +34,18 @@ class Segment:
         self.false_arrival: str | None = None
         self._heading_tolerance = heading_tolerance
         self._line = start.point, goal.point
+        self._measured_pose = start
+        self._cross_track_error = 0.0
 
     def distance_to_goal(self, pose: Pose) -> float:
         return math.hypot(pose.x - self.goal.x, pose.y - self.goal.y)
 
     def cross_track_error(self, pose: Pose) -> float:
         """Returns the metres between the robot and the line."""
-        return distance_to_segment((pose.x, pose.y), *self._line)
+        if pose is not self._measured_pose:  # the pose changes only in every other tick
+            self._measured_pose = pose
+            self._cross_track_error = distance_to_segment(pose[:2], *self._line)
+        return self._cross_track_error
 
     def shortfall(self, pose: Pose, *, with_tolerance: bool = True) -> str | None:
         """Describes how the pose falls short of the goal. Returns None if it is within the tolerances."""

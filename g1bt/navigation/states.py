@@ -25,6 +25,7 @@ class NavEvent(Symbol):
     REQUEST_ENDED = "the request fails or is cancelled"
 
 
+BUSY = frozenset(NavState) - {NavState.IDLE}
 ON_A_SEGMENT = frozenset({NavState.FOLLOWING, NavState.ARRIVING})
 WITH_A_ROUTE = ON_A_SEGMENT | {NavState.ROUTED}
 
@@ -38,5 +39,5 @@ NAV_TABLE = TransitionTable[NavState, NavEvent](
     (ON_A_SEGMENT, NavEvent.AT_CORNER, NavState.ROUTED),
     (ON_A_SEGMENT, NavEvent.REPLAN, NavState.UNPLANNED),
     ({NavState.UNPLANNED, NavState.PLANNING, *ON_A_SEGMENT}, NavEvent.AT_TARGET, NavState.IDLE),
-    (frozenset(NavState) - {NavState.IDLE}, NavEvent.REQUEST_ENDED, NavState.IDLE),
+    (BUSY, NavEvent.REQUEST_ENDED, NavState.IDLE),
 )

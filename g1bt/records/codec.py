@@ -28,6 +28,7 @@ INPUT_TYPES: dict[str, Any] = {
 _TAGS = {kind: tag for tag, kind in INPUT_TYPES.items()}
 # Stands where a request has its id.
 _HAND = "hand"
+_REPLY_WITHOUT_BINARY = Reply._fields.index("binary")
 
 
 class InputCodec:
@@ -40,14 +41,14 @@ class InputCodec:
         encoded: list[Any] = []
         for message in inputs:
             tag = _TAGS[type(message)]
-            if self._last.get(tag) == message:
+            last = self._last.get(tag)
+            if message is last or message == last:
                 encoded.append(tag)
                 continue
             self._last[tag] = message
             if type(message) is Reply:
-                encoded.append((tag, message.id, message.status, message.data))  # never a picture's bytes
-            else:
-                encoded.append((tag, *message))
+                message = message[:_REPLY_WITHOUT_BINARY]  # never a picture's bytes
+            encoded.append((tag,) + message)  # noqa: RUF005 (twice as fast as unpacking)
         return encoded
 
     def decode(self, encoded: Iterable[Any]) -> list[Input]:

@@ -4,6 +4,7 @@ import json
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
+import msgspec
 from pydantic_core import PydanticSerializationError, to_json
 
 from g1bt.engine.engine import Engine, Input
@@ -13,6 +14,8 @@ from g1bt.records.journal import Journal
 from g1bt.records.schema import EndLine, Header, TickLine
 
 _CHECKPOINT_PERIOD_S = 1.0
+# Four times as fast as `_encode`. It takes only plain types, and would store an infinite number as null.
+_encode_plain = msgspec.json.Encoder().encode
 
 
 class Recorder:
@@ -44,7 +47,13 @@ class Recorder:
         if checkpoint_is_due and (checkpoint := self._engine.checkpoint()):
             stored["checkpoint"] = checkpoint
             self._checkpoint_at = line["t"]
-        self._journal.add(_encode(stored))
+            text = _encode(stored)
+        else:
+            try:
+                text = _encode_plain(stored)
+            except (TypeError, UnicodeError):
+                text = _encode(stored)
+        self._journal.add(text)
         if self._journal.error:
             self._warn_once()
 
@@ -63,6 +72,7 @@ class Recorder:
 
 
 def _encode(line: Header | TickLine | EndLine) -> bytes:
+    """Encodes any line, whatever a custom step has saved in it."""
     try:
         return to_json(line, fallback=_as_null)  # several times faster than the json module
     except PydanticSerializationError:  # half a surrogate pair, which the robot's JSON can spell

@@ -51,6 +51,8 @@ class Sensor:
     tag: str  # names it in records, so it never changes
     stale_after: float = math.inf  # seconds
     signals: Mapping[str, Signal] = field(default_factory=dict)
+    # Its signals change only with the readings of steady sensors, and never with time alone. That saves work.
+    steady: bool = False
 
 
 def _button(bit: int) -> Signal:
@@ -66,6 +68,7 @@ SENSORS = (
         "the battery",
         Battery,
         tag="bms",
+        steady=True,
         stale_after=FAST_TOPIC_STALE_S,
         signals={
             "battery": Signal("number", "Charge, in percent", "percent"),
@@ -112,6 +115,7 @@ SENSORS = (
         "the low-level state",
         LowState,
         tag="low",
+        steady=True,
         stale_after=FAST_TOPIC_STALE_S,
         signals={
             "tilt": Signal("number", "Radians from upright", "angle"),
@@ -131,6 +135,7 @@ SENSORS = (
         "the control computer",
         Health,
         tag="health",
+        steady=True,
         stale_after=6.0,  # it comes every 2 s
         signals={
             "cpu_temp": Signal("number", "The control computer, in °C", read=lambda health: health.cpu_temp),

@@ -7,7 +7,6 @@ from pathlib import Path
 from typing import cast
 
 from g1bt.engine.engine import NO_OUTPUT, Input, Output
-from g1bt.engine.phase import Phase
 from g1bt.engine.tree import outline
 from g1bt.records.codec import add_decisions
 from g1bt.records.schema import FORMAT, VERSION, EndLine, Header, NodeInfo, TickLine
@@ -43,7 +42,7 @@ class Feed:
 
         has_new_pose = self._localisation.report_count != self._poses_seen
         is_due = time_stands or now - self._sampled_at >= _MAX_SAMPLE_PERIOD_S
-        if eventful or has_new_pose or is_due or self._engine.phase is Phase.ENDED:
+        if eventful or has_new_pose or is_due or self._engine.has_ended:
             self._poses_seen = self._localisation.report_count
             self._sampled_at = now
             line["sample"] = self._scenes.sample()

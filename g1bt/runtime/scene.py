@@ -3,34 +3,55 @@
 from g1bt.engine.phase import Phase
 from g1bt.records.codec import encode_status
 from g1bt.records.schema import QuestionInfo, Sample, Scene
-from g1bt.robot.sensors import SIGNALS
+from g1bt.robot.sensors import SENSORS, SIGNALS
 from g1bt.runtime.debugging import debug_view
 from g1bt.runtime.session import Session
 from g1bt.steps.context.holds import HoldKind
 
 _POSE = ("pose.x", "pose.y", "pose.yaw")
 SAMPLED = (*_POSE, *(name for name in SIGNALS if name not in _POSE and not name.startswith("button.")))
+# These are read again only when a reading of theirs has changed.
+_STEADY = {name for sensor in SENSORS if sensor.steady for name in sensor.signals}
 
 
 class SceneMaker:
+    """Builds the samples and scenes of one session, each from no more than what has changed."""
+
     def __init__(self, session: Session) -> None:
         self._backend = session.backend
         self._engine = session.engine
         self._context = session.engine.context
-        self._readers = [self._context.signals.readers[name] for name in SAMPLED]
+
+        state = self._context.state
+        readers = self._context.signals.readers
+        self._all_readers = [(column, readers[name]) for column, name in enumerate(SAMPLED)]
+        self._changing_readers = [
+            (column, read) for column, read in self._all_readers if SAMPLED[column] not in _STEADY
+        ]
+        self._steady_sensors = [state.latest[sensor.reading] for sensor in SENSORS if sensor.steady]
+        self._steady_readings: list[object] | None = None
+        self._sample: Sample = [None] * len(SAMPLED)
+
         self._sources: tuple[object, ...] = ()
         self._scene: Scene | None = None
 
     def sample(self) -> Sample:
         """Returns the signals of SAMPLED in that order, with three decimals."""
-        sample = []
-        for read in self._readers:
+        now = self._context.state.now
+        readings = [latest.fresh(now) for latest in self._steady_sensors]
+        if readings == self._steady_readings:
+            readers = self._changing_readers
+        else:
+            readers = self._all_readers
+            self._steady_readings = readings
+        sample = self._sample
+        for column, read in readers:
             value = read()
             if type(value) is float:
                 # Several times faster than round(value, 3).
-                value = int(value * 1000 + (0.5 if value > 0 else -0.5)) / 1000
-            sample.append(value)
-        return sample
+                value = int(value * 1000.0 + (0.5 if value > 0.0 else -0.5)) / 1000
+            sample[column] = value
+        return sample.copy()
 
     def changed_scene(self, *, eventful: bool) -> Scene | None:
         """Returns the scene if it differs from the last one. It is built only if something in it may have changed.

@@ -9,7 +9,7 @@ from g1bt.engine.checkpoint import Resumption
 from g1bt.engine.engine import NO_OUTPUT, Engine, Input, Output
 from g1bt.engine.operator import interrupted_by
 from g1bt.engine.outcome import CRASHES, Outcome, OutcomeCode
-from g1bt.engine.phase import ACTIVE, Phase
+from g1bt.engine.phase import ACTIVE
 from g1bt.maps.routing.routes import Router
 from g1bt.mission.model import Mission
 from g1bt.robot.goals import StopReport
@@ -89,7 +89,7 @@ class Session:
         outcome: Outcome | None
         stop: StopReport | None
         try:
-            while engine.phase is not Phase.ENDED:
+            while not engine.has_ended:
                 self.step()
             outcome = engine.outcome
             stop = engine.stop_report
@@ -112,7 +112,7 @@ class Session:
         """One tick: waits for inputs, lets the engine decide, and sends. Only `run` stops the robot after a crash."""
         inputs = self._gather_inputs()
         # Rounded as the record stores it, so that a replay has exactly the same times.
-        now = int(self._loop.link.now() * 1e4 + 0.5) / 1e4
+        now = int(self.backend.link.now() * 1e4 + 0.5) / 1e4
         self._tick_began_at = time.monotonic()
         output = self.engine.tick(now, inputs)
         self._tick_began_at = None

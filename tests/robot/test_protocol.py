@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from g1bt.common.geometry import Pose
 from g1bt.g1.protocol.messages import SlamText
-from g1bt.g1.protocol.slam import decode
+from g1bt.g1.protocol.slam_topics import decode
 from g1bt.robot.readings import Ignored, PoseReport
 from g1bt.robot.sensing.track import Track
 from g1bt.robot.sensing.track_fit import LEVER_M, TrackFit
@@ -71,7 +71,7 @@ def test_the_fit_agrees_with_an_svd(track):
     u, _, vt = np.linalg.svd(a.T @ b)
     turn = vt.T @ np.diag([1, np.linalg.det(vt.T @ u.T)]) @ u.T
     residual = math.sqrt(((a @ turn.T - b) ** 2).sum(1).mean())
-    assert fit.solve() == pytest.approx((math.atan2(turn[1, 0], turn[0, 0]), residual))
+    assert (fit.rotation(), fit.residual) == pytest.approx((math.atan2(turn[1, 0], turn[0, 0]), residual))
 
 
 def test_speed_is_that_of_a_causal_savitzky_golay_filter():
@@ -81,7 +81,7 @@ def test_speed_is_that_of_a_causal_savitzky_golay_filter():
     for index, x in enumerate(xs):
         track.add(index / 16, x, 0, 0, "test")
     weights = savgol_coeffs(17, 1, deriv=1, delta=1 / 16, pos=16, use="dot")
-    assert track.velocity()[0] == pytest.approx(float(weights @ xs))
+    assert track.speed() == pytest.approx(float(weights @ xs))
 
 
 def test_a_reset_of_the_estimator_adds_no_distance():

@@ -117,7 +117,7 @@ MUTANTS = {
     "a hand-back mutes the whole condition": ("guard", [(GuardRunner, "_judge", mute_the_whole_guard)]),
     "a finish guard cuts finally short": ("false_success", [(Engine, "_finish_tree", finish_in_finally)]),
     "a guard may back off for ever": ("hang", [(GuardRunner, "_gives_walk_back_unfired", gives(False))]),
-    "a safety stop for no cause": ("false_stop", [(SafetyLimits, "_check_fences", stop_at_20_s)]),
+    "a safety stop for no cause": ("false_stop", [(SafetyLimits, "_check_zones", stop_at_20_s)]),
     "a dead wrist stops the robot": ("false_stop", [(Fault, "arm", None)]),
     "a short outage stops the robot": (
         "false_stop",

@@ -30,6 +30,7 @@ _REMINDER_PERIOD_S = 2.0
 # For this long after a goal is sent, the robot may still report the previous one.
 _REPORT_LAG_S = 0.5
 _AT_GOAL_M = 0.75
+_NOTHING_TO_SEND = frozenset({GoalState.IDLE, GoalState.WALKING, GoalState.REFUSED})
 
 
 class G1GoalClient(GoalClient):
@@ -183,9 +184,9 @@ class G1GoalClient(GoalClient):
         if self._run_is_ending:
             self._check_last_stop()
 
+        if self._machine.state in _NOTHING_TO_SEND:
+            return
         match self._machine.state:
-            case GoalState.WALKING | GoalState.IDLE | GoalState.REFUSED:
-                pass
             case GoalState.SENT:
                 self._await_answer()
             case GoalState.REPEATING:

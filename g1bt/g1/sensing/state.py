@@ -1,6 +1,6 @@
 """What only the G1 can tell: odometry from its legs, the meaning of its motors' states, and its SLAM's warnings."""
 
-from g1bt.g1.protocol import motors, slam
+from g1bt.g1.protocol import motors, slam_topics
 from g1bt.g1.protocol.answers import describe_error
 from g1bt.g1.sensing.leg_odometry import LegOdometry
 from g1bt.robot.readings import LowState, Notice, Odometry
@@ -19,6 +19,7 @@ class G1State(RobotState):
         super().__init__(pose_mismatch)
         self.latest[Notice].on_reading = self._take_notice
         self._estimator = self.latest[Odometry]
+        self._last_body: LowState | None = None
         self._legs = LegOdometry()
         self._estimator_missed_since = NEVER
 
@@ -26,11 +27,13 @@ class G1State(RobotState):
         return motors.joint(number)
 
     def _take_body(self, body: LowState) -> ButtonPress | None:
-        if body.faulty_motor >= 0 or self.motor_faults:
-            self.motor_faults = [MotorFault(str(fault), fault.arm) for fault in motors.faults_in(body)]
         if self.now - self._estimator.received_at > _ESTIMATOR_SILENT_S:
             self._follow_the_legs(body)
-        return RobotState._take_body(self, body)
+        if body is self._last_body:
+            return None
+        self._last_body = body
+        self.motor_faults = [MotorFault(str(fault), fault.arm) for fault in motors.faults_in(body)]
+        return super()._take_body(body)
 
     def _follow_the_legs(self, body: LowState) -> None:
         """Stands in for a state estimator that is silent."""
@@ -46,12 +49,12 @@ class G1State(RobotState):
         self.odometry.add(now, reading.x, reading.y, reading.yaw, "legs")
 
     def _take_notice(self, notice: Notice) -> None:
-        if slam.warns_of_obstacle(notice):
+        if slam_topics.warns_of_obstacle(notice):
             self._warn_of_obstacle(_OBSTACLE_WARNING_LASTS_S)
             return
         if notice.code and len(self.errors) < _MAX_ERRORS:
             error = describe_error(notice.code, notice.info)
             if error not in self.errors:
                 self.errors.append(error)
-        if slam.says_pose_is_invalid(notice) and self.localisation.fix is not None:
+        if slam_topics.says_pose_is_invalid(notice) and self.localisation.fix is not None:
             self.localisation.fault = self.localisation.fault or f"the robot reports: {notice.info}"

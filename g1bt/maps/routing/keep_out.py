@@ -17,12 +17,13 @@ class KeepOuts:
     """The keep-out zones of a site. It is false if there are none."""
 
     def __init__(self, zones: Mapping[str, Zone]) -> None:
-        self._zones = [(name, zone, BoundingBox.around(zone.polygon)) for name, zone in zones.items() if zone.keep_out]
-        # For `around`: unpacking a plain tuple is faster than calling a method of the box.
-        self._extents = [(*bounds, name, zone) for name, zone, bounds in self._zones]
+        # Unpacking a plain tuple is faster than calling a method of the box.
+        self._extents = [
+            (*BoundingBox.around(zone.polygon), name, zone) for name, zone in zones.items() if zone.keep_out
+        ]
 
     def __bool__(self) -> bool:
-        return bool(self._zones)
+        return bool(self._extents)
 
     def around(self, point: Point, depth: float) -> str | None:
         """Returns the name of a zone that the point is in by more than that depth, if any."""
@@ -37,12 +38,12 @@ class KeepOuts:
 
         A line that only grazes a zone does not count, since the pose that it starts from sways.
         """
-        if not self._zones:
-            return None
-        segment = (start, end)
-        area = BoundingBox.around(segment)
-        for name, zone, bounds in self._zones:
-            if bounds.overlaps(area) and _leads_into(zone, segment):
+        start_x, start_y = start
+        end_x, end_y = end
+        for left, bottom, right, top, name, zone in self._extents:
+            passes_left_or_right = (start_x < left and end_x < left) or (start_x > right and end_x > right)
+            passes_below_or_above = (start_y < bottom and end_y < bottom) or (start_y > top and end_y > top)
+            if not passes_left_or_right and not passes_below_or_above and _leads_into(zone, (start, end)):
                 return name
         return None
 

@@ -102,8 +102,7 @@ class Localisation:
 
     def drift(self) -> float | None:
         """Returns the metres by which odometry and SLAM disagree over the fit's window."""
-        fit = self._fit.solve()
-        return None if fit is None else fit.residual
+        return self._fit.residual
 
     def _accept(self, now: float, pose: Pose) -> None:
         self._suspect_reports = 0
@@ -132,8 +131,9 @@ class Localisation:
     def _carried(self, fix: Pose, odometry_at_fix: Pose) -> Pose:
         """Returns the fix, moved on by what odometry has seen since."""
         odometry = self._odometry.pose
-        fit = self._fit.solve()
-        rotation = fix.yaw - odometry_at_fix.yaw if fit is None else fit.rotation
+        rotation = self._fit.rotation()
+        if rotation is None:
+            rotation = fix.yaw - odometry_at_fix.yaw
         x, y = Pose(fix.x, fix.y, rotation).ahead(odometry.x - odometry_at_fix.x, odometry.y - odometry_at_fix.y)
         return Pose(x, y, wrap(fix.yaw + odometry.yaw - odometry_at_fix.yaw))
 

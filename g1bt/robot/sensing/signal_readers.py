@@ -4,7 +4,7 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-from g1bt.robot.readings import SIDES, Side
+from g1bt.robot.readings import SIDES, HandReport
 from g1bt.robot.sensing.state import Latest, RobotState
 from g1bt.robot.sensors import SENSORS
 
@@ -19,8 +19,8 @@ def signal_readers(state: RobotState) -> dict[str, SignalReader]:
         reading = latest.fresh(state.now)
         return None if reading is None else read(reading)
 
-    def touch(side: Side) -> bool | None:
-        hand = state.hand(side)
+    def touch(latest: Latest[HandReport]) -> bool | None:
+        hand = latest.reading and latest.fresh(state.now)
         return None if hand is None else hand.touch
 
     readers: dict[str, SignalReader] = {
@@ -35,13 +35,13 @@ def signal_readers(state: RobotState) -> dict[str, SignalReader]:
         "pose.yaw": lambda: None if state.pose is None else state.pose.yaw,
         "drift": state.localisation.drift,
         "moving": lambda: state.moving,
-        "speed": lambda: None if state.track is None else state.track.velocity().speed,
+        "speed": lambda: None if state.track is None else state.track.speed(),
         "distance": lambda: None if state.track is None else state.distance,
         "tilt": lambda: state.tilt,
         "motor_fault": lambda: None if state.body is None else bool(state.motor_faults),
     }
     for side in SIDES:
-        readers[f"touch.{side}"] = partial(touch, side)
+        readers[f"touch.{side}"] = partial(touch, state.hands[side])
     for sensor in SENSORS:
         for name, signal in sensor.signals.items():
             if signal.read is not None:

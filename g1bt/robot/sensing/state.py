@@ -56,8 +56,8 @@ class Latest(Generic[ReadingT]):
         self.stale_after = stale_after
         self.reading: ReadingT | None = None
         self.received_at = NEVER
-        # Does whatever else a new reading calls for. What it returns is passed on like a message.
-        self.on_reading: Callable[[ReadingT], Message | None] | None = None
+        # Does whatever else a new reading calls for. It may return a press of a button.
+        self.on_reading: Callable[[ReadingT], ButtonPress | None] | None = None
 
     def fresh(self, now: float) -> ReadingT | None:
         """Returns the reading, unless it is stale."""
@@ -86,6 +86,7 @@ class RobotState:
         self.moving: bool | None = None
         self.obstacle = False
         self.body: LowState | None = None
+        self.tilt: float | None = None  # the radians by which the pelvis leans from upright
         self.battery: float | None = None  # percent
 
         self.arrivals = 0  # how many reports of an arrival have come
@@ -131,21 +132,16 @@ class RobotState:
         self.now = now
         for message in messages:
             latest = self.latest.get(type(message))
-            other: Message | None = None
-            if latest is not None:
-                if self.heard_at != now:
-                    self._note_heard()
-                latest.reading = message
-                latest.received_at = now
-                if latest.on_reading is not None:
-                    other = latest.on_reading(message)
-            elif type(message) is Ignored:
-                self.ignored[message.kind] += 1
-            else:
-                other = message
-            if other is not None:
-                self.refresh()
-                pass_on(other)
+            if latest is None:
+                self._take_other(message, pass_on)
+                continue
+            if now - self.heard_at > OUTAGE_S:
+                self._note_end_of_outage()
+            self.heard_at = now
+            latest.reading = message
+            latest.received_at = now
+            if latest.on_reading is not None and (press := latest.on_reading(message)) is not None:
+                self._take_other(press, pass_on)
         self.refresh()
 
     def refresh(self) -> None:
@@ -154,13 +150,17 @@ class RobotState:
         self.link_down = now - self.heard_at > OUTAGE_S
         self.pose = self.localisation.pose(now)
         self.obstacle = now < self._obstacle_reported_until or now < self._obstacle_warned_until
-        self.body = self._body.fresh(now)
 
-        if self.odometry.tells_motion(now):
-            self.track = self.odometry
-        else:
-            self.track = self._slam_track if self._slam_track.tells_motion(now) else None
-        self.moving = None if self.track is None else self.track.is_moving()
+        body = self._body.fresh(now)
+        if body is not self.body:
+            self.body = body
+            self.tilt = None if body is None else _tilt_of(body)
+
+        self.track = self.odometry
+        self.moving = self.odometry.is_moving(now)
+        if self.moving is None:
+            self.moving = self._slam_track.is_moving(now)
+            self.track = None if self.moving is None else self._slam_track
 
         battery = self._battery.fresh(now)
         if battery is not None:
@@ -221,22 +221,19 @@ class RobotState:
     def blocked_for(self) -> float:
         return self.now - self._obstacle_since if self.obstacle else 0.0
 
-    @property
-    def tilt(self) -> float | None:
-        """The radians by which the pelvis leans from upright."""
-        if self.body is None:
-            return None
-        w, x, y, z = self.body.quaternion
-        return 2 * math.atan2(math.hypot(x, y), math.hypot(w, z))
+    def _take_other(self, message: Message, pass_on: Callable[[Message], None]) -> None:
+        if type(message) is Ignored:
+            self.ignored[message.kind] += 1
+        else:
+            self.refresh()
+            pass_on(message)
 
-    def _note_heard(self) -> None:
-        """Called for the first reading of a tick."""
-        now = self.now
-        if now - self.heard_at > OUTAGE_S and self.heard_at != NEVER:
-            self._outages.append((self.heard_at, now))
-            had_odometry = self.odometry.is_fresh(self.heard_at)
-            self._odometry_due_until = now + _TOPICS_RETURN_S if had_odometry else NEVER
-        self.heard_at = now
+    def _note_end_of_outage(self) -> None:
+        if self.heard_at == NEVER:
+            return  # this is the very first reading
+        self._outages.append((self.heard_at, self.now))
+        had_odometry = self.odometry.is_fresh(self.heard_at)
+        self._odometry_due_until = self.now + _TOPICS_RETURN_S if had_odometry else NEVER
 
     def _take_odometry(self, reading: Odometry) -> None:
         self.uses_leg_odometry = False
@@ -246,8 +243,6 @@ class RobotState:
 
     def _take_body(self, body: LowState) -> ButtonPress | None:
         before = self._buttons
-        if body.buttons == before:
-            return None
         self._buttons = body.buttons
         return press_between(before, body.buttons)
 
@@ -301,3 +296,8 @@ class RobotState:
     def _take_hand(self, hand: HandReport) -> None:
         self.hands[hand.side].reading = hand
         self.hands[hand.side].received_at = self.now
+
+
+def _tilt_of(body: LowState) -> float:
+    w, x, y, z = body.quaternion
+    return 2 * math.atan2(math.hypot(x, y), math.hypot(w, z))

@@ -2,7 +2,7 @@
 
 import math
 from collections import deque
-from typing import Literal, NamedTuple
+from typing import Literal
 
 from g1bt.common.geometry import Pose, wrap
 
@@ -29,11 +29,6 @@ _CLEARLY_MOVING = 3.0
 TrackSource = Literal["estimator", "legs", "slam"]
 
 
-class Velocity(NamedTuple):
-    speed: float  # m/s
-    turn_rate: float  # rad/s
-
-
 class Track:
     """One continuous track, across resets of its source and changes of source."""
 
@@ -45,14 +40,16 @@ class Track:
         self._y = 0.0
         self._yaw = 0.0
         self._window: deque[tuple[float, float, float, float]] = deque()  # time, x, y, yaw
+        self._times: deque[float] = deque()  # the window's again, which sum much faster by themselves
         self._source: TrackSource | None = None
         self._source_pose = (0.0, 0.0, 0.0)  # the source's latest x, y and yaw
         self._source_rotation = (1.0, 0.0)  # the cosine and sine that turn its frame into the track's
         self._strides_m = 0.0
-        self._stride_start = Pose(0.0, 0.0, 0.0)
-        # Worked out at most once for each sample.
-        self._moving: bool | None = None
-        self._velocity: Velocity | None = None
+        self._open_stride_m = 0.0
+        # Where the open stride began.
+        self._stride_x = 0.0
+        self._stride_y = 0.0
+        self._stride_yaw = 0.0
 
     @property
     def pose(self) -> Pose:
@@ -61,9 +58,8 @@ class Track:
     @property
     def distance(self) -> float:
         """The length of the track in metres."""
-        open_stride = math.hypot(self._x - self._stride_start.x, self._y - self._stride_start.y)
-        if self._strides_m or open_stride > _SWAY_M:
-            return self._strides_m + open_stride
+        if self._strides_m or self._open_stride_m > _SWAY_M:
+            return self._strides_m + self._open_stride_m
         return 0.0
 
     @property
@@ -88,21 +84,25 @@ class Track:
             self._y = self._y + dx * sin + dy * cos
             if yaw != last_yaw:
                 self._yaw += wrap(yaw - last_yaw)
-            self._count_stride()
+            self._open_stride_m = math.hypot(self._x - self._stride_x, self._y - self._stride_y)
+            if self._open_stride_m >= _STRIDE_M or abs(self._yaw - self._stride_yaw) > _CORNER_RAD:
+                self._end_stride()
 
         self.updated_at = now
-        self._moving = None
-        self._velocity = None
         window = self._window
         window.append((now, self._x, self._y, self._yaw))
-        while window[0][0] < now - WINDOW_S:
+        times = self._times
+        times.append(now)
+        while times[0] < now - WINDOW_S:
             window.popleft()
+            times.popleft()
 
     def skip_to(self, now: float) -> None:
         """Counts the time since the last sample as unseen. The next sample must follow at once."""
         if self._window:
             self.unseen_s += now - self.updated_at
             self._window.clear()
+            self._times.clear()
 
     def rejoin(self) -> None:
         """Takes the next sample for the same pose as the last."""
@@ -111,43 +111,51 @@ class Track:
     def is_fresh(self, now: float) -> bool:
         return now - self.updated_at <= _STALE_S
 
-    def tells_motion(self, now: float) -> bool:
-        """Whether the track is fresh, and long enough to tell rest from motion."""
-        return now - self.updated_at <= _STALE_S and self.updated_at - self._window[0][0] >= _MIN_WINDOW_S
+    def is_moving(self, now: float) -> bool | None:
+        """Returns whether the robot walks or turns, or None if the track is too old or too short to tell."""
+        if now - self.updated_at > _STALE_S:
+            return None
+        began_at, x, y, yaw = self._window[0]
+        span = self.updated_at - began_at
+        if span < _MIN_WINDOW_S:
+            return None
+        # The window's two ends settle the clear cases, at a fraction of the filter's cost.
+        walking = math.hypot(self._x - x, self._y - y) / REST_SPEED_M_S / span
+        if walking >= _CLEARLY_MOVING:
+            return True
+        turning = abs(self._yaw - yaw) / REST_TURN_RATE_RAD_S / span
+        if turning >= _CLEARLY_MOVING:
+            return True
+        if walking <= _CLEARLY_AT_REST and turning <= _CLEARLY_AT_REST:
+            return False
+        return self.speed() > REST_SPEED_M_S or abs(self.turn_rate()) > REST_TURN_RATE_RAD_S
 
-    def is_moving(self) -> bool:
-        """Whether the robot walks or turns. Ask only if the track `tells_motion`."""
-        if self._moving is None:
-            # The window's two ends settle the clear cases, at a fraction of the filter's cost.
-            began_at, x, y, yaw = self._window[0]
-            walking = math.hypot(self._x - x, self._y - y) / REST_SPEED_M_S
-            turning = abs(self._yaw - yaw) / REST_TURN_RATE_RAD_S
-            motion = (walking if walking > turning else turning) / (self.updated_at - began_at)
-            if _CLEARLY_AT_REST < motion < _CLEARLY_MOVING:
-                speed, turn_rate = self.velocity()
-                self._moving = speed > REST_SPEED_M_S or abs(turn_rate) > REST_TURN_RATE_RAD_S
-            else:
-                self._moving = motion >= _CLEARLY_MOVING
-        return self._moving
+    def speed(self) -> float:
+        """Returns metres a second: the window's least-squares slope, which is a causal Savitzky-Golay filter."""
+        mean_time = sum(self._times) / len(self._times)
+        spread = slope_x = slope_y = 0.0
+        for time, x, y, _ in self._window:
+            offset = time - mean_time
+            spread += offset * offset
+            slope_x += offset * x
+            slope_y += offset * y
+        return math.hypot(slope_x, slope_y) / spread
 
-    def velocity(self) -> Velocity:
-        """Returns the least-squares slope of the window, which is a causal Savitzky-Golay filter of order 1."""
-        if self._velocity is None:
-            mean_time = sum([sample[0] for sample in self._window]) / len(self._window)
-            spread = slope_x = slope_y = slope_yaw = 0.0
-            for time, x, y, yaw in self._window:
-                offset = time - mean_time
-                spread += offset * offset
-                slope_x += offset * x
-                slope_y += offset * y
-                slope_yaw += offset * yaw
-            self._velocity = Velocity(math.hypot(slope_x, slope_y) / spread, slope_yaw / spread)
-        return self._velocity
+    def turn_rate(self) -> float:
+        """Returns radians a second, by the same filter."""
+        mean_time = sum(self._times) / len(self._times)
+        spread = slope = 0.0
+        for time, _, _, yaw in self._window:
+            offset = time - mean_time
+            spread += offset * offset
+            slope += offset * yaw
+        return slope / spread
 
-    def _count_stride(self) -> None:
-        start_x, start_y, start_yaw = self._stride_start
-        stride = math.hypot(self._x - start_x, self._y - start_y)
-        at_a_corner = stride > _SWAY_M and abs(self._yaw - start_yaw) > _CORNER_RAD
-        if stride >= _STRIDE_M or at_a_corner:
-            self._strides_m += stride
-            self._stride_start = self.pose
+    def _end_stride(self) -> None:
+        if self._open_stride_m <= _SWAY_M:
+            return  # it is turning on the spot
+        self._strides_m += self._open_stride_m
+        self._open_stride_m = 0.0
+        self._stride_x = self._x
+        self._stride_y = self._y
+        self._stride_yaw = self._yaw

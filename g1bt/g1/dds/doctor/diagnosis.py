@@ -22,7 +22,7 @@ from g1bt.g1.protocol.answers import describe_error
 from g1bt.g1.protocol.gaits import NOT_WALKING, WALKING
 from g1bt.g1.protocol.motors import JOINTS, faults_in
 from g1bt.g1.protocol.services import ARM, CAMERA, SLAM, VOICE
-from g1bt.g1.protocol.slam import warns_of_obstacle
+from g1bt.g1.protocol.slam_topics import warns_of_obstacle
 from g1bt.robot.readings import ControlReport, Health, LoadedMap, LowState, Notice, PoseReport
 
 # A `note` needs no action, a `warning` limits what works, and after a `fault` no mission will.

@@ -18,7 +18,7 @@ from g1bt.g1.dds.wire.topics import Topic
 from g1bt.g1.protocol.gaits import gait_in
 from g1bt.g1.protocol.messages import SlamText
 from g1bt.g1.protocol.services import ARM, CAMERA, ROBOT_STATE, SLAM, SPORT, VOICE
-from g1bt.g1.protocol.slam import Report, decode
+from g1bt.g1.protocol.slam_topics import Report, decode
 from g1bt.g1.protocol.sport import GET_GAIT
 from g1bt.robot.link import Reply, Request
 from g1bt.robot.readings import Ignored, LowState

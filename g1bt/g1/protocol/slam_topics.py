@@ -1,0 +1,192 @@
+"""Reads the JSON messages of rt/slam_info and rt/slam_key_info.
+
+The structs name only the fields that decisions need, under the vendor's names. msgspec skips all the others unread.
+"""
+
+import json
+from collections.abc import Callable
+from typing import Annotated, Any
+
+import msgspec
+from msgspec import Struct
+
+from g1bt.common.geometry import yaw_of
+from g1bt.g1.protocol.messages import SlamText
+from g1bt.robot.readings import ControlReport, Health, Ignored, LoadedMap, Notice, PoseReport, TaskResult
+
+Report = LoadedMap | PoseReport | ControlReport | TaskResult | Health | Notice
+
+_MAX_TEXT_LENGTH = 100_000
+_MAX_INFO_LENGTH = 200
+_MAX_ADDRESS_LENGTH = 1000
+_VOLTS_PER_MILLIVOLT = 0.001
+_WALKING_STATES = ("follow", "following", "rotation")
+_MALFORMED = (msgspec.DecodeError, ValueError, TypeError, RecursionError)
+
+_Number = Annotated[float, msgspec.Meta(gt=-1e6, lt=1e6)]
+
+
+class _Envelope(Struct):
+    type: Any = None
+    errorCode: Any = 0
+    info: Any = ""
+    data: msgspec.Raw = msgspec.Raw()
+
+
+class _CurrentPose(Struct):
+    x: _Number
+    y: _Number
+    q_w: float
+    q_x: float
+    q_y: float
+    q_z: float
+
+
+class _PoseData(Struct):
+    currentPose: _CurrentPose
+    address: Any = None
+
+
+class _ControllerData(Struct, frozen=True):
+    state: Any = None
+    isPause: Any = False
+
+
+class _ObstacleData(Struct, frozen=True):
+    state: Any = False
+
+
+class _TargetData(Struct, frozen=True):
+    x: _Number | None = None
+    y: _Number | None = None
+
+
+class _ControlData(Struct):
+    is_arrived: Any = False
+    stateMachine: _ControllerData = _ControllerData()
+    obsInfo: _ObstacleData = _ObstacleData()
+    targetPose: _TargetData = _TargetData()
+
+
+class _TaskData(Struct):
+    is_arrived: Any
+
+
+class _RobotData(Struct):
+    batteryPower: Annotated[float, msgspec.Meta(ge=0, le=100)] | None = None
+    batteryVol: Annotated[float, msgspec.Meta(gt=-1e9, lt=1e9)] | None = None
+    batteryTemp: _Number | None = None
+    cpuTemp: _Number | None = None
+    cpuUsage: _Number | None = None
+
+
+_parse_envelope = msgspec.json.Decoder(_Envelope).decode
+_parse_pose = msgspec.json.Decoder(_PoseData).decode
+_parse_control = msgspec.json.Decoder(_ControlData).decode
+_parse_task = msgspec.json.Decoder(_TaskData).decode
+_parse_robot_data = msgspec.json.Decoder(_RobotData).decode
+
+
+def warns_of_obstacle(notice: Notice) -> bool:
+    """Only the text of this warning is known from real robots, and not its code."""
+    return "obstacles nearby" in notice.info.lower()
+
+
+def says_pose_is_invalid(notice: Notice) -> bool:
+    """Only the text of this warning is known from real robots, and not its code."""
+    return "relocation is invalid" in notice.info.lower()
+
+
+def decode(message: SlamText, known_map: str | None = None) -> list[Report | Ignored]:
+    """Returns the readings in a message. It never raises, since anyone on the robot's network can publish anything.
+
+    Every pose names its map. That gives a `LoadedMap` only if it is not `known_map`.
+    """
+    readings: list[Report | Ignored] = []
+    try:
+        body = _parse(message.text)
+        if body.errorCode or body.info:
+            notice = _read_notice(body)
+            if notice.code:
+                return [notice]  # the data that comes with an error is not to be trusted
+            if warns_of_obstacle(notice) or says_pose_is_invalid(notice):
+                readings.append(notice)
+
+        if body.type == "pos_info":
+            data = _parse_pose(body.data)
+            readings.append(_read_pose(data.currentPose, mapping=False))
+            if data.address != known_map and isinstance(data.address, str):
+                readings.append(LoadedMap(data.address[:_MAX_ADDRESS_LENGTH]))
+        elif body.type in _READERS:
+            readings.append(_READERS[body.type](body.data))
+        elif not readings:
+            readings.append(Ignored("malformed" if body.type is None else "unknown", _topic_of(message)))
+    except _MALFORMED:
+        return readings or [Ignored("malformed", _topic_of(message))]
+    return readings
+
+
+def _parse(text: str) -> _Envelope:
+    if len(text) > _MAX_TEXT_LENGTH:
+        raise ValueError("too long")
+    try:
+        return _parse_envelope(text)
+    except (msgspec.DecodeError, UnicodeError):
+        # NaN and half a surrogate pair are not JSON, but they may stand in a field that we do not need.
+        body = json.loads(text, parse_constant=lambda _: None)
+        return _parse_envelope(json.dumps(body, ensure_ascii=False).encode(errors="replace"))
+
+
+def _topic_of(message: SlamText) -> str:
+    return "rt/slam_key_info" if message.key else "rt/slam_info"
+
+
+def _rounded(value: float | None) -> float | None:
+    """Returns the value with four decimals, several times faster than round(value, 4)."""
+    return None if value is None else round(value * 1e4) / 1e4
+
+
+def _read_notice(body: _Envelope) -> Notice:
+    code = body.errorCode if type(body.errorCode) is int else 0
+    return Notice(code, body.info[:_MAX_INFO_LENGTH] if isinstance(body.info, str) else "")
+
+
+def _read_pose(pose: _CurrentPose, *, mapping: bool) -> PoseReport:
+    w, x, y, z = pose.q_w, pose.q_x, pose.q_y, pose.q_z
+    if not 0.5 < w * w + x * x + y * y + z * z < 1.5:
+        raise ValueError("not a unit quaternion")
+    yaw = yaw_of(w, x, y, z)
+    return PoseReport(round(pose.x * 1e4) / 1e4, round(pose.y * 1e4) / 1e4, round(yaw * 1e4) / 1e4, mapping)
+
+
+def _read_control(text: msgspec.Raw) -> ControlReport:
+    data = _parse_control(text)
+    return ControlReport(
+        data.is_arrived is True,
+        data.stateMachine.isPause is True,
+        data.obsInfo.state is True,
+        str(data.stateMachine.state).lower() in _WALKING_STATES,
+        _rounded(data.targetPose.x),
+        _rounded(data.targetPose.y),
+    )
+
+
+def _read_health(text: msgspec.Raw) -> Health:
+    data = _parse_robot_data(text)
+    volts = None if data.batteryVol is None else data.batteryVol * _VOLTS_PER_MILLIVOLT
+    return Health(
+        battery=_rounded(data.batteryPower),
+        volts=_rounded(volts),
+        battery_temp=_rounded(data.batteryTemp),
+        cpu_temp=_rounded(data.cpuTemp),
+        cpu_load=_rounded(data.cpuUsage),
+    )
+
+
+# By the message's `type`. pos_info may give two readings, so `decode` reads it itself.
+_READERS: dict[str, Callable[[msgspec.Raw], Report]] = {
+    "mapping_info": lambda text: _read_pose(_parse_pose(text).currentPose, mapping=True),
+    "ctrl_info": _read_control,
+    "task_result": lambda text: TaskResult(_parse_task(text).is_arrived is True),
+    "robot_data": _read_health,
+}
