@@ -79,14 +79,14 @@ class StopEvent(Symbol):
     TIME_UP = "10 s"
 
 
-_ESCALATING = frozenset({StopState.PAUSING, StopState.ZEROING, StopState.CLOSING})
+ESCALATING = frozenset({StopState.PAUSING, StopState.ZEROING, StopState.CLOSING})
 
 STOP_TABLE = TransitionTable[StopState, StopEvent](
     ({StopState.PAUSE_ONLY}, StopEvent.PAUSE_DONE, StopState.CONFIRMED),
     ({StopState.PAUSING}, StopEvent.ZERO_VELOCITY_DUE, StopState.ZEROING),
     ({StopState.ZEROING}, StopEvent.CLOSE_DUE, StopState.CLOSING),
-    (_ESCALATING, StopEvent.STOPPED, StopState.CONFIRMED),
-    (_ESCALATING, StopEvent.TIME_UP, StopState.UNCONFIRMED),
+    (ESCALATING, StopEvent.STOPPED, StopState.CONFIRMED),
+    (ESCALATING, StopEvent.TIME_UP, StopState.UNCONFIRMED),
 )
 
 _WHAT_IT_TOOK = {
@@ -166,7 +166,7 @@ class StopSequence:
             self.reports_walking = control.under_way
         if self.state is StopState.PAUSE_ONLY:
             self._only_pause()
-        elif self.state in _ESCALATING:
+        elif self.state in ESCALATING:
             self._judge_and_escalate()
 
     def _only_pause(self) -> None:
