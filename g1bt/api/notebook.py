@@ -14,10 +14,10 @@ from g1bt.records.reader import Record
 from g1bt.records.schema import Entry
 from g1bt.runtime import result as plain
 from g1bt.runtime.session import Session
-from g1bt.viewer.lines import summary
 from g1bt.viewer.outline import Outline
 from g1bt.viewer.pictures import embedding
 from g1bt.viewer.pictures.plan import site_svg
+from g1bt.viewer.summary import summary
 from g1bt.viewer.ticks import Ticks
 
 # About eight hours.
@@ -77,7 +77,7 @@ class Result(plain.Result):
         header, ticks = self._run()
         entries, tree = list(ticks), Outline(header["nodes"])
         for entry in entries:
-            tree.follow(entry)
+            tree.update(entry)
         track = [(x, y) for x, y in zip(self.samples["x"], self.samples["y"], strict=True) if x is not None]
         words = escape("\n".join(summary(plain.as_json(self), header["sources"])))
         pictures = {

@@ -19,6 +19,7 @@ class MissionNode(NamedTuple):
     label: str
     file: str
     line: int
+    name: str | None = None  # only a guard has one: its own, or else its rule
 
 
 def compile_tree(statement: Statement, context: Context, scope: TreeScope) -> Action[Any]:
@@ -31,7 +32,7 @@ def outline(mission: Mission) -> list[MissionNode]:
     """Returns every node, parents first: the guards, the steps, and the finally."""
     nodes = []
     for guard in mission.guards:
-        nodes.append(MissionNode(guard.id, "", "guard", _label_of(guard), guard.at.source.name, guard.at.line))
+        nodes.append(_node_of(guard))
         if guard.do is not None:
             nodes += _nodes_from(guard.do, parent=guard.id)
     nodes += _nodes_from(mission.steps, parent="")
@@ -47,7 +48,9 @@ def _nodes_from(statement: Statement, parent: str) -> Iterator[MissionNode]:
         yield from _nodes_from(child, parent=statement.id)
 
 
-def _label_of(guard: Guard) -> str:
+def _node_of(guard: Guard) -> MissionNode:
     rule = guard.rule
     lasting = f" for {rule.lasting:g} s" if rule.lasting else ""
-    return f"{rule.name or 'guard'}: when {rule.when.text}{lasting}, {rule.then}"
+    rule_text = f"{rule.when.text}{lasting}, {rule.then}"
+    label = f"{rule.name or 'guard'}: when {rule_text}"
+    return MissionNode(guard.id, "", "guard", label, guard.at.source.name, guard.at.line, rule.name or rule_text)

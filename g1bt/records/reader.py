@@ -13,7 +13,7 @@ from typing import Any, cast
 from g1bt.common.errors import BadInput
 from g1bt.records.files import GZIP_SUFFIX, SUFFIX
 from g1bt.records.schema import FORMAT, SIMULATOR, VERSION, EndLine, Header, TickLine
-from g1bt.records.upgrade import upgrade
+from g1bt.records.upgrade import upgrade, upgrade_header
 
 _SUFFIXES = (SUFFIX, GZIP_SUFFIX)
 _GZIP_MAGIC = b"\x1f\x8b"
@@ -38,6 +38,8 @@ class Record:
             raise BadInput(f"{self.path}: this is not the record of a g1bt run; those are in ./runs, named {names}")
         if header.get("version") != VERSION:
             raise BadInput(f"{self.path}: this record has format {header.get('version')} and needs a newer g1bt")
+        with self.reading():
+            upgrade_header(header)
         self.header = cast(Header, header)
 
     @property

@@ -31,6 +31,7 @@ class NodeInfo(TypedDict):
     label: str
     file: str
     line: int
+    name: NotRequired[str | None]  # only a guard has one: its own, or else its rule
 
 
 class ConsoleInfo(TypedDict):

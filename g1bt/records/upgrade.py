@@ -40,6 +40,15 @@ _LIMITS_BY_WORDS = {
 }
 
 
+def upgrade_header(header: dict[str, Any]) -> None:
+    """Brings the first line up to schema.py, in place."""
+    for node in header.get("nodes", ()):
+        if node["verb"] == "guard" and "name" not in node:
+            # The label is "NAME: when RULE", or "guard: when RULE" for a guard without a name.
+            name, _, rule = node["label"].partition(": when ")
+            node["name"] = rule if name == "guard" else name
+
+
 def upgrade(line: dict[str, Any]) -> None:
     """Brings a line after the header up to schema.py, in place. A line that lacks nothing is left as it is."""
     if "scene" in line and "status" not in line["scene"]:

@@ -10,7 +10,8 @@ from g1bt.records.reader import Record
 from g1bt.records.schema import Entry
 from g1bt.robot.sensors import SIGNALS
 from g1bt.syntax.wording import printable
-from g1bt.viewer.lines import event_lines, summary
+from g1bt.viewer.lines import event_lines
+from g1bt.viewer.summary import summary
 from g1bt.viewer.ticks import Ticks
 
 _BILLION = 10**9

@@ -7,10 +7,10 @@ from itertools import pairwise
 from typing import Any
 
 from g1bt.common.geometry import Point, Pose, bearing
-from g1bt.maps.plans.drawn import DrawnPlan
 from g1bt.maps.segments import BoundingBox, LineSegment, point_towards, polyline_length
 from g1bt.maps.site import Site
 from g1bt.syntax.wording import plural, printable
+from g1bt.viewer.pictures.site_picture import picture_of
 
 _WIDTH, _TALLEST, _MARGIN, _HEADER, _FOOTER = 960, 1100, 32, 64, 56
 _MOST_CUTS = 8
@@ -32,50 +32,8 @@ polyline{fill:none;stroke-linejoin:round;stroke-linecap:round}
 
 
 def site_json(site: Site) -> dict[str, Any]:
-    """Metres and radians in the map's frame.
-
-    bounds     [left, bottom, right, top] of all that follows
-    walls      lines, each a list of [x, y], `wall_thickness` wide
-    furniture  polygons
-    raster     null, or {uri, x, y, yaw, width, height}: a PNG whose lower left corner is at x, y, turned by yaw
-    zones      [{name, polygon, kind}], where kind is keep_out, fence or zone
-    paths      lines
-    places     [{name, x, y, yaw}], where yaw may be null
-    """
-    plan = site.floorplan
-    drawn = bare if isinstance(bare := site.physical_plan, DrawnPlan) else None
-    raster, extent = None, [*(plan.bounds.corners if plan else ())]
-    if plan is not drawn or site.backdrop:
-        from g1bt.maps.picture import raster_of
-
-        raster, covered = raster_of(site)
-        extent += covered.corners
-    extent += [place.point for place in site.places.values()]
-    extent += [corner for zone in site.zones.values() for corner in zone.polygon]
-    return {
-        "bounds": [round(side, 2) for side in BoundingBox.around(extent or [(0, 0)])],
-        "walls": [_rounded(wall) for wall in drawn.walls] if drawn else [],
-        "wall_thickness": drawn.thickness if drawn else 0,
-        "furniture": [_rounded(piece) for piece in drawn.furniture] if drawn else [],
-        "raster": raster,
-        "zones": [
-            {
-                "name": str(name),
-                "polygon": _rounded(zone.polygon),
-                "kind": "keep_out" if zone.keep_out else "fence" if zone.fence else "zone",
-            }
-            for name, zone in site.zones.items()
-        ],
-        "paths": [_rounded(site.places[name].point for name in path if name in site.places) for path in site.paths],
-        "places": [
-            {"name": str(name), "x": round(x, 2), "y": round(y, 2), "yaw": None if yaw is None else round(yaw, 3)}
-            for name, (x, y, yaw, *_) in site.places.items()
-        ],
-    }
-
-
-def _rounded(points: Iterable[Point]) -> list[list[float]]:
-    return [[round(x, 2), round(y, 2)] for x, y in points]
+    """Returns the site's picture as the plain mapping that a record's header stores."""
+    return dict(picture_of(site))
 
 
 def site_svg(

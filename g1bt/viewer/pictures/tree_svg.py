@@ -28,7 +28,7 @@ def tree_svg(outline: Outline, *, whole: bool = False) -> str:
     while level:
         below: list[Any] = []
         for node in level:
-            ids = outline.children.get(node.id, [])
+            ids = list(outline.children(node.id))
             shown = ids if whole or len(ids) <= _MOST_SIBLINGS else ids[: _MOST_SIBLINGS - 1]
             if ids and not whole and node.depth > 2 and leaves + len(shown) - 1 > _MOST_LEAVES:
                 node.hidden = _count(outline, ids)
@@ -63,14 +63,16 @@ def tree_svg(outline: Outline, *, whole: bool = False) -> str:
 
 
 def _count(outline: Outline, ids: list[str]) -> int:
-    return len(ids) + sum(_count(outline, outline.children.get(id, [])) for id in ids)
+    return len(ids) + sum(_count(outline, list(outline.children(id))) for id in ids)
 
 
 def _box(outline: Outline, node: Any) -> str:
     (x, y), hidden = node.at, getattr(node, "hidden", 0)
-    about = outline.nodes.get(node.id, {})
+    about: Any = outline.nodes.get(node.id, {})
     symbol = outline.symbol(node.id) if about else "R?" if node.id == "" else ""
-    label = printable(outline.label(node.id) if hidden and about else about.get("label", "mission" if symbol else ""))
+    label = printable(
+        outline.folded_label(node.id) if hidden and about else about.get("label", "mission" if symbol else "")
+    )
     rows = textwrap.wrap(label, _LETTERS, max_lines=1 if symbol else 3, placeholder="…") or [
         f"{plural(hidden, 'node')} more"
     ]
@@ -82,7 +84,7 @@ def _box(outline: Outline, node: Any) -> str:
     where = escape(printable(f"{label} ({about['file']}:{about['line']})" if about else label))
     # A condition is an oval, and an action a box.
     corner = _HEIGHT / 2 if about.get("verb") in ("check", "wait_until") else 4
-    fill = _FILLS.get(outline.status.get(node.id, ""), "#eef1f6")
+    fill = _FILLS.get(outline.status(node.id), "#eef1f6")
     return (
         f'<g class="{"folded" if hidden else ""}"><title>{where}</title><rect x="{x - _WIDTH / 2:.0f}" y="{y:.0f}" '
         f'width="{_WIDTH}" height="{_HEIGHT}" rx="{corner:g}" fill="{fill}"/>'

@@ -37,7 +37,7 @@ class Dashboard:
         self._time, self._scene = entry["t"], entry.get("scene", self._scene)
         if "sample" in entry:
             self._signals = dict(zip(self._names, entry["sample"], strict=True))
-        self._outline.follow(entry)
+        self._outline.update(entry)
 
     def render(self, height: int, typed: str | None) -> RenderableType:
         """`typed` is the answer so far, or None where there is no keyboard."""
@@ -49,20 +49,20 @@ class Dashboard:
 
     def _tree(self, height: int) -> list[Text]:
         outline, status = self._outline, self._outline.status
-        rows = list(outline.rows(lambda id: len(outline.nodes) <= height or status.get(id) == "running"))
+        rows = list(outline.rows(lambda id: len(outline.nodes) <= height or status(id) == "running"))
         if len(rows) > height:
-            busy = max((index for index, row in enumerate(rows) if status.get(row[1]["id"]) == "running"), default=0)
+            busy = max((index for index, row in enumerate(rows) if status(row[1]["id"]) == "running"), default=0)
             first = max(0, min(busy - height // 2, len(rows) - height))
             rows = rows[first : first + height]
         lines, holders = [], self._scene.get("holding", ())
-        marks = dict.fromkeys(outline.suspended(paused=any(map(_FREEZES.match, holders))), "suspended")
+        marks = dict.fromkeys(outline.suspended(tree_frozen=any(map(_FREEZES.match, holders))), "suspended")
         shown = {node["id"] for _, node in rows}
         marks[self._scene.get("debug", {}).get("before", "")] = "next"
         for branches, node in rows:
-            mark, style = _MARKS[marks.get(node["id"]) or status.get(node["id"], "")]
+            mark, style = _MARKS[marks.get(node["id"]) or status(node["id"])]
             feedback = self._scene.get("feedback", {}).get(node["id"], "")
-            folded = shown.isdisjoint(outline.children.get(node["id"], ()))
-            label = f"{mark} {printable(outline.label(node['id']) if folded else node['label'])}"
+            folded = shown.isdisjoint(outline.children(node["id"]))
+            label = f"{mark} {printable(outline.folded_label(node['id']) if folded else node['label'])}"
             lines.append(Text.assemble((branches, "dim"), (label, style), (f"  {printable(feedback)}", "cyan")))
         return lines
 

@@ -19,7 +19,8 @@ from g1bt.runtime.session import Session
 from g1bt.steps.builtin.asking import Ask
 from g1bt.syntax.streams import redirect_to_null
 from g1bt.syntax.wording import format_clock, printable
-from g1bt.viewer.lines import event_lines, summary
+from g1bt.viewer.lines import event_lines
+from g1bt.viewer.summary import summary
 from g1bt.viewer.terminal.debug_console import debug_lines, obey
 from g1bt.viewer.terminal.keyboard import Keys, at_terminal, read_lines
 

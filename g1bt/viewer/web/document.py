@@ -9,10 +9,9 @@ from importlib.resources import files
 
 from g1bt.records.files import beside
 from g1bt.records.reader import Record
-from g1bt.records.schema import Entry
 from g1bt.viewer.ticks import Ticks
 from g1bt.viewer.web.linker import link_modules
-from g1bt.viewer.web.page_data import PageData
+from g1bt.viewer.web.page_data import PageData, PageUpdate
 
 _STATIC = "viewer/web/static"
 # Where two rules are equally specific, that of the later style sheet wins.
@@ -29,13 +28,13 @@ def report(record: Record) -> bytes:
     return _document(whole_run(record))
 
 
-def whole_run(record: Record) -> Entry:
+def whole_run(record: Record) -> PageUpdate:
     """Returns all that the page shows of a recorded run."""
     with record.reading():
         page_data = PageData(record.header, lambda: beside(record.path, ".photos"))
         ticks = Ticks(record)
-        for entry in ticks:
-            page_data.take(entry)
+        for line in ticks:
+            page_data.take(line)
         page_data.finish(ticks.result)
         return page_data.since()
 
@@ -70,7 +69,7 @@ def hash_source(text: str) -> str:
     return f"'sha256-{base64.b64encode(digest).decode()}'"
 
 
-def _document(page_data: Entry | None) -> bytes:
+def _document(page_data: PageUpdate | None) -> bytes:
     style = shared_styles(_STYLE_SHEETS)
     script = linked_script(f"{_STATIC}/main.js")
     # Should a mission's text ever be taken for markup, it could still neither run nor fetch anything.

@@ -11,7 +11,7 @@ from typing import Any
 from fastapi import Request
 from fastapi.responses import PlainTextResponse, Response
 
-from g1bt.records.schema import Entry
+from g1bt.records.schema import Entry, ResultInfo
 from g1bt.viewer.web.page_data import PageData
 from g1bt.viewer.web.server import Json
 
@@ -48,7 +48,7 @@ class News:
                 if self.page_data:
                     self.page_data.take(self.waiting.popleft())
 
-    def finish(self, result: Mapping[str, Any] | None) -> None:
+    def finish(self, result: ResultInfo | None) -> None:
         self.catch_up()
         with self._lock:
             if self.page_data:

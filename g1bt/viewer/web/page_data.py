@@ -1,170 +1,248 @@
 """A run as the page reads it, in bounded memory however long it lasts.
 
-A frame holds what changed, so the state at any time is all the frames up to it, each laid over the last:
-
-    t       seconds
-    sample  the signals of _SHOWN
-    nodes   a node's index to its status, or to "" for none
-    scene   as in the record
-    asked   when the open question was put
-
-and the keys of `body_changes`. That is also why two frames can be made one, which is how a long run is thinned.
-static/page_data.d.ts declares these shapes for the scripts, and changes with them.
+static/page_data.d.ts declares the same types for the scripts, and changes with them.
 """
 
 from collections import deque
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from itertools import islice
 from pathlib import Path
-from typing import Any
+from typing import Literal, cast
 
-from g1bt.records.schema import SIMULATOR, Entry
-from g1bt.viewer.lines import Line, event_lines, summary, summary_headline, summary_rows
+from typing_extensions import NotRequired, TypedDict
+
+from g1bt.engine.outcome import RunEnding
+from g1bt.records.codec import events_in
+from g1bt.records.schema import SIMULATOR, Header, ResultInfo, Sample, TickLine
+from g1bt.steps.context.events import TakenPhoto
+from g1bt.viewer.lines import LogLine, event_lines
 from g1bt.viewer.outline import Outline
-from g1bt.viewer.web.photos import as_uri, photo_file, photos_in
+from g1bt.viewer.pictures.site_picture import SitePicture
+from g1bt.viewer.summary import SummaryRowKind, failed_at, summary, summary_headline, summary_rows
+from g1bt.viewer.web.frames import FRAME_SIGNALS, POSE_COLUMNS, FrameBuffer, PageFrame
+from g1bt.viewer.web.photos import photo_file, thumbnail_uri
 from g1bt.viewer.web.speech_and_arms import body_changes
 
-_SHOWN = ("pose.x", "pose.y", "pose.yaw", "battery", "speed", "distance", "obstacle")
-
-_FINEST_PERIOD = 0.2
-# In weights: about 30 bytes of JSON each.
-_HEAVIEST = 60_000
-# The last minutes are what people look at after a failure, so they keep their detail.
-_NEVER_THINNED = _HEAVIEST // 10
-_MOST_LINES = 3000
-_LONGEST_LINE = 1000
-_MOST_PHOTOS = 200
+_MAX_LOG_LINES = 3000
+_MAX_TEXT_LENGTH = 1000
+_MAX_PHOTOS = 200
 
 
-def question_put(entry: Entry) -> bool:
-    return any(event[0] == "question" for event in entry.get("events", ()))
+class PageNode(TypedDict):
+    """A node of the behaviour tree."""
+
+    id: str
+    verb: str
+    label: str
+    file: str
+    line: int
+    title: str  # its label while it is folded
+    symbol: str
+    guard_name: str | None  # None for every node but a guard
+    children: list[int]  # indexes into the run's nodes
 
 
-def page_nodes(outline: Outline) -> list[Entry]:
-    index = {id: number for number, id in enumerate(outline.nodes)}
+class PageRun(TypedDict):
+    """What stays the same throughout a run."""
+
+    name: str
+    started: str
+    robot: str
+    sources: dict[str, str]
+    simulated: bool
+    site: SitePicture | None
+    nodes: list[PageNode]
+
+
+class PagePhoto(TypedDict):
+    """A photo, with the time and the pose at which it was taken."""
+
+    number: int  # it counts from 1
+    t: float
+    pose: Sample  # x, y and yaw
+    label: str
+    uri: str | None  # None if the file is missing
+
+
+class PageSummaryRow(TypedDict):
+    """One fact below the headline of a run's summary."""
+
+    kind: SummaryRowKind
+    label: str
+    text: str
+
+
+class PageEnd(TypedDict):
+    """How a run has ended."""
+
+    status: Literal[RunEnding, "unconfirmed", "cut"]
+    lines: list[str]  # the summary as the terminal prints it
+    headline: str
+    rows: list[PageSummaryRow]
+    at: NotRequired[tuple[str, int] | None]  # the file and the line of the step at which it failed
+
+
+class PageUpdate(TypedDict):
+    """The part of a run that a reader lacks."""
+
+    run: PageRun | None  # only in the first update
+    edition: int
+    first: int  # the index of the first of `frames` in the whole run
+    frames: list[PageFrame]
+    lines: list[LogLine]
+    told: int  # how many log lines the run has had
+    dropped: int  # how many of the earliest are no longer kept
+    photos: list[PagePhoto]
+    taken: int  # how many photos the run has taken
+    more: bool  # more frames are ready
+    end: PageEnd | None
+    pace: NotRequired[float | None]  # of a live simulation, which its server adds
+
+
+class PageData:
+    """Collects a run's lines, and hands each reader what it lacks.
+
+    Args:
+        photo_folder: returns the folder of the run's photos. A live run has none until its record is open.
+    """
+
+    def __init__(self, header: Header, photo_folder: Callable[[], Path | None] = lambda: None) -> None:
+        self._photo_folder = photo_folder
+        self._outline = Outline(header["nodes"])
+        self._node_indexes = _indexes_by_id(self._outline)
+        self._sample_columns = [header["signals"].index(name) for name in FRAME_SIGNALS]
+        self._run = PageRun(
+            name=header["name"],
+            started=header["started"],
+            robot=header["robot"],
+            sources=header["sources"],
+            simulated=header["robot"] == SIMULATOR,
+            site=cast(SitePicture | None, header.get("site")),
+            nodes=page_nodes(self._outline),
+        )
+        self._buffer = FrameBuffer(len(header["nodes"]))
+        self._log: deque[LogLine] = deque(maxlen=_MAX_LOG_LINES)
+        self._log_line_count = 0
+        self._photos: deque[PagePhoto] = deque(maxlen=_MAX_PHOTOS)
+        self._photo_count = 0
+        self._end: PageEnd | None = None
+
+    def take(self, line: TickLine) -> None:
+        """Adds one tick. One without a sample has nothing to show."""
+        if "sample" not in line:
+            return
+        frame = self._frame_of(line)
+        if "events" in line:
+            self._add_photos(line, frame)
+            self._add_log_lines(line)
+        self._buffer.add(frame)
+
+    def finish(self, result: ResultInfo | None) -> None:
+        """Adds the end. `result` is None for a run that was cut off."""
+        if result is None:
+            headline = "The record stops here, before the run's end."
+            self._end = PageEnd(status="cut", lines=[headline], headline=headline, rows=[])
+            return
+        sources = self._run["sources"]
+        rows = summary_rows(result, sources)
+        self._end = PageEnd(
+            status=result["status"] if result["stop_confirmed"] else "unconfirmed",
+            lines=summary(result, sources),
+            headline=summary_headline(result),
+            rows=[PageSummaryRow(kind=row.kind, label=row.label, text=row.text) for row in rows],
+            at=failed_at(result),
+        )
+
+    def since(
+        self, edition: int = 0, frame: int = 0, line: int = 0, photo: int = 0, max_frames: int | None = None
+    ) -> PageUpdate:
+        """Returns what a reader lacks. Without arguments, that is the whole run so far.
+
+        Args:
+            edition: of the frames that the reader has, or 0 if it has nothing. If the frames have been thinned since,
+                it gets them all again.
+            frame: the index of the first frame that it wants.
+            line: how many log lines it has had.
+            photo: how many photos it has had.
+        """
+        all_frames = self._buffer.frames
+        first = frame if edition == self._buffer.edition else 0
+        last = None if max_frames is None else first + max_frames
+        frames = all_frames[first:last]
+        has_more = first + len(frames) < len(all_frames)
+        dropped_line_count = self._log_line_count - len(self._log)
+        first_new_line = max(0, line - dropped_line_count)
+        return PageUpdate(
+            run=None if edition else self._run,
+            edition=self._buffer.edition,
+            first=first,
+            frames=frames,
+            lines=list(islice(self._log, first_new_line, None)),
+            told=self._log_line_count,
+            dropped=dropped_line_count,
+            photos=[taken for taken in self._photos if taken["number"] > photo],
+            taken=self._photo_count,
+            more=has_more,
+            end=None if has_more else self._end,
+        )
+
+    def _frame_of(self, line: TickLine) -> PageFrame:
+        sample = line["sample"]
+        frame = PageFrame(t=line["t"], sample=[sample[column] for column in self._sample_columns])
+        if "out" in line:
+            frame = {**frame, **body_changes(line)}
+        if "scene" in line:
+            frame["scene"] = line["scene"]
+        if changes := self._outline.update(line):
+            frame["nodes"] = {self._node_indexes[id]: status for id, status in changes.items()}
+        if question_put(line):
+            frame["asked"] = line["t"]
+        return frame
+
+    def _add_photos(self, line: TickLine, frame: PageFrame) -> None:
+        for event in events_in(line):
+            if not isinstance(event.detail, TakenPhoto):
+                continue
+            self._photo_count += 1
+            file = photo_file(self._photo_folder(), event.detail.path)
+            photo = PagePhoto(
+                number=self._photo_count,
+                t=line["t"],
+                pose=frame["sample"][: len(POSE_COLUMNS)],
+                label=event.detail.label[:_MAX_TEXT_LENGTH],
+                uri=None if file is None else thumbnail_uri(file),
+            )
+            self._photos.append(photo)
+
+    def _add_log_lines(self, line: TickLine) -> None:
+        for log_line in event_lines(line, self._outline.nodes):
+            self._log.append(log_line._replace(text=log_line.text[:_MAX_TEXT_LENGTH]))
+            self._log_line_count += 1
+
+
+def question_put(line: TickLine) -> bool:
+    """Returns whether a question was put in that tick."""
+    return "events" in line and any(event.kind == "question" for event in events_in(line))
+
+
+def page_nodes(outline: Outline) -> list[PageNode]:
+    """Returns the tree's nodes for the page, in the outline's order."""
+    indexes = _indexes_by_id(outline)
     return [
-        {
-            **{key: node[key] for key in ("id", "verb", "label", "file", "line")},
-            "title": outline.label(id),
-            "symbol": outline.symbol(id),
-            "guard_name": outline.guard_name(id),
-            "children": [index[child] for child in outline.children.get(id, ())],
-        }
+        PageNode(
+            id=id,
+            verb=node["verb"],
+            label=node["label"],
+            file=node["file"],
+            line=node["line"],
+            title=outline.folded_label(id),
+            symbol=outline.symbol(id),
+            guard_name=node.get("name"),
+            children=[indexes[child] for child in outline.children(id)],
+        )
         for id, node in outline.nodes.items()
     ]
 
 
-class PageData:
-    def __init__(self, header: Entry, photo_folder: Callable[[], Path | None] = lambda: None) -> None:
-        self._photo_folder = photo_folder
-        self._photos: deque[Entry] = deque(maxlen=_MOST_PHOTOS)
-        self._photos_taken = 0
-        nodes = header["nodes"]
-        self._outline = Outline(nodes)
-        self._index = {node["id"]: index for index, node in enumerate(nodes)}
-        self._columns = [header["signals"].index(name) for name in _SHOWN]
-        self._run = {
-            **{key: header[key] for key in ("name", "started", "robot", "sources")},
-            "simulated": header["robot"] == SIMULATOR,
-            "site": header.get("site"),
-            "nodes": page_nodes(self._outline),
-        }
-        # Frames are replaced and never changed, so what `since` gave stays as it was.
-        self._frames: list[Entry] = []
-        self._weight, self._period = 0, _FINEST_PERIOD
-        # No thinning makes a frame lighter than the nodes that changed in it.
-        self._heaviest = _HEAVIEST + 6 * len(nodes)
-        self._lines: deque[Line] = deque(maxlen=_MOST_LINES)
-        self._lines_told = 0
-        self._edition = 1
-        self._end: Entry | None = None
-
-    def take(self, entry: Entry) -> None:
-        if "sample" not in entry:
-            return
-        frame = {"t": entry["t"], "sample": [entry["sample"][column] for column in self._columns]}
-        frame.update(body_changes(entry))
-        if "scene" in entry:
-            frame["scene"] = entry["scene"]
-        if changes := self._outline.follow(entry):
-            frame["nodes"] = {self._index[id]: status for id, status in changes.items()}
-        if question_put(entry):
-            frame["asked"] = entry["t"]
-        for path, label in photos_in(entry):
-            self._photos_taken += 1
-            uri = as_uri(photo_file(self._photo_folder(), path))
-            where = {"number": self._photos_taken, "t": entry["t"], "pose": frame["sample"][:3]}
-            self._photos.append({**where, "label": label[:_LONGEST_LINE], "uri": uri})
-        for line in event_lines(entry, self._outline.nodes):
-            self._lines.append(line._replace(text=line.text[:_LONGEST_LINE]))
-            self._lines_told += 1
-        self._weight += _add(self._frames, frame, _FINEST_PERIOD)
-        if self._weight > self._heaviest:
-            self._thin()
-
-    def finish(self, result: Mapping[str, Any] | None) -> None:
-        """`result` is as JSON, or None for a run that was cut off."""
-        if result is None:
-            headline = "The record stops here, before the run's end."
-            self._end = {"status": "cut", "lines": [headline], "headline": headline, "rows": []}
-            return
-        self._end = {
-            "status": result["status"] if result["stop_confirmed"] else "unconfirmed",
-            "lines": summary(result, self._run["sources"]),
-            "headline": summary_headline(result),
-            "rows": [row._asdict() for row in summary_rows(result, self._run["sources"])],
-            "at": [result["file"], result["line"]] if result["step"] and result["status"] != "success" else None,
-        }
-
-    def since(self, edition: int = 0, frame: int = 0, line: int = 0, photo: int = 0, most: int | None = None) -> Entry:
-        """What a reader lacks. Thinning makes a new edition, whose frames are read from the start."""
-        first = frame if edition == self._edition else 0
-        frames = self._frames[first : None if most is None else first + most]
-        dropped = self._lines_told - len(self._lines)
-        more = first + len(frames) < len(self._frames)
-        return {
-            "run": None if edition else self._run,
-            "edition": self._edition,
-            "first": first,
-            "frames": frames,
-            "lines": list(islice(self._lines, max(0, line - dropped), None)),
-            "told": self._lines_told,
-            "dropped": dropped,
-            "photos": [taken for taken in self._photos if taken["number"] > photo],
-            "taken": self._photos_taken,
-            "more": more,
-            "end": None if more else self._end,
-        }
-
-    def _thin(self) -> None:
-        kept, cut = 0, len(self._frames)
-        while cut and kept < _NEVER_THINNED:
-            cut -= 1
-            kept += _weigh(self._frames[cut])
-        old, weight = self._frames[:cut], self._weight - kept
-        while len(old) > 2:
-            thinner: list[Entry] = []
-            weight = sum(_add(thinner, frame, self._period) for frame in old)
-            old = thinner
-            if weight <= self._heaviest * 2 // 3:
-                break
-            self._period *= 2
-        self._frames[:cut], self._weight = old, weight + kept
-        self._edition += 1
-
-
-def _add(frames: list[Entry], frame: Entry, period: float) -> int:
-    """Keeps one frame to a period, and gives the weight gained."""
-    if not frames or frames[-1]["t"] // period != frame["t"] // period:
-        frames.append(frame)
-        return _weigh(frame)
-    last = frames[-1]
-    frames[-1] = {**last, **frame}
-    if "nodes" in last and "nodes" in frame:
-        frames[-1]["nodes"] = {**last["nodes"], **frame["nodes"]}
-    return _weigh(frames[-1]) - _weigh(last)
-
-
-def _weigh(frame: Entry) -> int:
-    scene = frame.get("scene", {})
-    return len(frame) + len(frame.get("nodes", ())) + len(scene) + len(scene.get("route", ())) // 2
+def _indexes_by_id(outline: Outline) -> dict[str, int]:
+    return {id: index for index, id in enumerate(outline.nodes)}

@@ -1,35 +1,36 @@
-"""A run's photos, made small enough to go into the page."""
+"""Finds a run's photos, and makes them small enough to go into the page."""
 
 import base64
 import io
 from pathlib import Path, PureWindowsPath
 
-from g1bt.records.schema import Entry
-
-_LONGEST_SIDE = 960
-
-
-def photo_file(folder: Path | None, recorded: str) -> Path | None:
-    """A record may be a stranger's, so only its own folder is looked in, whatever path it names."""
-    file = folder and folder / PureWindowsPath(recorded).name
-    is_ours = folder and file and not (folder.is_symlink() or file.is_symlink())
-    return file if is_ours and file and file.suffix == ".jpg" and file.is_file() else None
+_MAX_SIDE_PIXELS = 960
+_JPEG_QUALITY = 80
 
 
-def photos_in(entry: Entry) -> list[tuple[str, str]]:
-    """The path and the label of each."""
-    return [text.partition("\n")[::2] for kind, _, text in entry.get("events", ()) if kind == "photo"]
+def photo_file(folder: Path | None, recorded_path: str) -> Path | None:
+    """Returns the photo's file in the run's own folder of photos, or None if it is not there.
+
+    A record may be a stranger's, so no other folder is looked in, whatever path it names, and no link is followed.
+    """
+    if folder is None:
+        return None
+    # A Windows path splits at both kinds of slash.
+    file = folder / PureWindowsPath(recorded_path).name
+    if folder.is_symlink() or file.is_symlink():
+        return None
+    return file if file.suffix == ".jpg" and file.is_file() else None
 
 
-def as_uri(file: Path | None) -> str | None:
+def thumbnail_uri(file: Path) -> str | None:
+    """Returns a small copy of a JPEG file as a data URI, or None if the file cannot be read."""
     from PIL import Image
 
-    if file is None:
-        return None
+    thumbnail = io.BytesIO()
     try:
         with Image.open(file, formats=("JPEG",)) as image:
-            image.thumbnail((_LONGEST_SIDE, _LONGEST_SIDE))
-            image.convert("RGB").save(small := io.BytesIO(), "JPEG", quality=80)
+            image.thumbnail((_MAX_SIDE_PIXELS, _MAX_SIDE_PIXELS))
+            image.convert("RGB").save(thumbnail, "JPEG", quality=_JPEG_QUALITY)
     except (OSError, ValueError, Image.DecompressionBombError):
         return None
-    return f"data:image/jpeg;base64,{base64.b64encode(small.getvalue()).decode()}"
+    return f"data:image/jpeg;base64,{base64.b64encode(thumbnail.getvalue()).decode()}"

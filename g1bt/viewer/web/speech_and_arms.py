@@ -1,55 +1,90 @@
-"""What the robot was told to say, show and do with its arms. Read from the requests, so it holds for any robot."""
+"""The robot's speech, light, arms and hands, as the page shows them."""
 
-import json
-from collections.abc import Iterator
-from typing import Any
+from typing import Literal
 
-from g1bt.g1.protocol.arm import PRESETS, STOP_TAUGHT
-from g1bt.g1.protocol.audio import PLAY, STOP_PLAYING
-from g1bt.g1.protocol.services import ARM, VOICE
-from g1bt.records.schema import Entry
+from typing_extensions import NotRequired, TypedDict
+
+from g1bt.records.schema import TickLine
+from g1bt.runtime.clips import speech_in
+from g1bt.runtime.request_effects import (
+    ClipStarted,
+    GestureSet,
+    HandSet,
+    LightSet,
+    SoundStopped,
+    SpeechStarted,
+    VolumeSet,
+    effects_in,
+)
 from g1bt.steps.utterance import speaking_time
 
-_GESTURE_NAMES = {preset.id: name.replace("_", " ") for name, preset in PRESETS.items()}
-# Radians of the most bent joint. A hand that has closed on something large is not bent much further.
-_CLOSED = 0.3
+HandPosture = Literal["open", "closed"]
 
 
-def body_changes(entry: Entry) -> Iterator[tuple[str, Any]]:
-    """`sound` is what a browser plays: a text to speak, or a clip, or None to fall silent."""
-    for sent in entry.get("out", ()):
-        if sent[0] == "hand":
-            yield f"{sent[1]}_hand", "closed" if max(map(abs, sent[2])) > _CLOSED else "open"
-        elif sent[1:3] == [VOICE, STOP_PLAYING]:
-            yield "sound", None
-        elif sent[1:3] == [VOICE, PLAY]:
-            if sent[5:6] == [0]:  # its first chunk
-                yield from _clip_changes(entry["t"], sent[4])
-        elif sent[1] in (VOICE, ARM):
-            match sent[1] == VOICE, json.loads(sent[3]):
-                case True, {"text": str(text)}:
-                    yield "speech", _speech(entry["t"], text)
-                    yield "sound", {"t": entry["t"], "text": text}
-                case True, {"R": int(red), "G": int(green), "B": int(blue)}:
-                    yield "led", [red, green, blue]
-                case True, {"volume": int(volume)}:
-                    yield "volume", volume
-                case False, {"action_id": int(action)}:
-                    # The action that lowers the arms has no name.
-                    yield "gesture", _GESTURE_NAMES.get(action)
-                case False, {"action_name": str(name)}:
-                    yield "gesture", name
-                case False, _ if sent[2] == STOP_TAUGHT:
-                    yield "gesture", None
+class PageSpeech(TypedDict):
+    """The words in the robot's speech bubble."""
+
+    text: str
+    until: float  # the time at which the robot will have said them
 
 
-def _clip_changes(time: float, clip: str) -> Iterator[tuple[str, Any]]:
-    kind, _, rest = clip.partition(":")
-    language, _, text = rest.partition(":") if kind == "say" else ("", "", "")
-    yield "sound", {"t": time, "clip": clip, "text": text, "language": language}
-    if text:
-        yield "speech", _speech(time, text)
+class PageSound(TypedDict):
+    """What a browser plays: a clip to fetch, or else a text to speak."""
+
+    t: float
+    text: str
+    clip: NotRequired[str]
+    language: NotRequired[str]
 
 
-def _speech(time: float, text: str) -> Entry:
-    return {"text": text, "until": round(time + speaking_time(text), 2)}
+class PageBodyState(TypedDict, total=False):
+    """What the robot was told to say, show and do with its arms. A key that has not changed is left out."""
+
+    led: list[int]  # red, green and blue
+    volume: int
+    gesture: str | None
+    left_hand: HandPosture
+    right_hand: HandPosture
+    speech: PageSpeech
+    sound: PageSound | None  # None tells the browser to fall silent
+
+
+def body_changes(line: TickLine) -> PageBodyState:
+    """Returns what the requests of one tick have changed."""
+    time = line["t"]
+    changes: PageBodyState = {}
+    for effect in effects_in(line):
+        match effect:
+            case SpeechStarted(text):
+                changes["speech"] = _speech(time, text)
+                changes["sound"] = PageSound(t=time, text=text)
+            case ClipStarted(key):
+                changes.update(_clip_changes(time, key))
+            case SoundStopped():
+                changes["sound"] = None
+            case VolumeSet(percent):
+                changes["volume"] = percent
+            case LightSet(red, green, blue):
+                changes["led"] = [red, green, blue]
+            case GestureSet(name):
+                changes["gesture"] = name
+            case HandSet("left", closed):
+                changes["left_hand"] = "closed" if closed else "open"
+            case HandSet("right", closed):
+                changes["right_hand"] = "closed" if closed else "open"
+    return changes
+
+
+def _clip_changes(time: float, key: str) -> PageBodyState:
+    """Returns the sound for a clip, and its words too if it is a speech in one of the lab's voices."""
+    speech = speech_in(key)
+    if speech is None:
+        return {"sound": PageSound(t=time, clip=key, text="", language="")}
+    changes: PageBodyState = {"sound": PageSound(t=time, clip=key, text=speech.text, language=speech.language)}
+    if speech.text:
+        changes["speech"] = _speech(time, speech.text)
+    return changes
+
+
+def _speech(time: float, text: str) -> PageSpeech:
+    return PageSpeech(text=text, until=round(time + speaking_time(text), 2))

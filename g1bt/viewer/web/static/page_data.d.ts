@@ -1,4 +1,5 @@
-// What the server tells the page about a run. It comes from page_data.py, unless a comment names another file.
+// What the server tells the page about a run. Each interface has the keys of a TypedDict in Python, and
+// tests/viewer/web/test_page_data.py lists the pairs.
 
 /** In metres in the map's frame, or in pixels where a name says so. */
 export type Point = [x: number, y: number];
@@ -34,7 +35,7 @@ export interface Raster extends Pose {
   height: number;
 }
 
-/** From `site_json` in viewer/pictures/plan.py. */
+/** From `picture_of` in viewer/pictures/site_picture.py. */
 export interface Site {
   bounds: Bounds;
   walls: Point[][];
@@ -185,7 +186,7 @@ export interface Photo {
 
 export type LogLine = [time: number, kind: string, text: string, node: string];
 
-/** From `summary_rows` in viewer/lines.py. */
+/** From `summary_rows` in viewer/summary.py. */
 export interface SummaryRow {
   kind: "pose" | "skipped" | "step" | "source" | "reason" | "ignored" | "unconfirmed" | "stopped" | "record";
   label: string;
@@ -196,6 +197,8 @@ export type EndStatus = "success" | "failure" | "aborted" | "interrupted" | "unc
 
 export interface RunEnd {
   status: EndStatus;
+  /** The summary as the terminal prints it. No script reads it. */
+  lines?: string[];
   headline: string;
   rows: SummaryRow[];
   /** The step at which a run that did not succeed ended. */
