@@ -39,7 +39,7 @@ __all__ = [
 ]
 
 # Imported on first use: the watchdog and `g1bt stop` must start fast, and need none of these.
-_HOMES = {
+_NAMES_BY_MODULE = {
     "py_trees.common": ("Status",),
     "g1bt.api.missions": ("from_tree", "load", "loads", "run"),
     "g1bt.api.simulation": ("Simulation",),
@@ -56,9 +56,9 @@ _HOMES = {
 if not TYPE_CHECKING:
 
     def __getattr__(name: str) -> Any:
-        for home, names in _HOMES.items():
+        for module, names in _NAMES_BY_MODULE.items():
             if name in names:
-                return getattr(importlib.import_module(home), name)
+                return getattr(importlib.import_module(module), name)
         raise AttributeError(f"module 'g1bt' has no attribute {name!r}")
 
     def __dir__() -> list[str]:

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 
 from g1bt.common.geometry import Point, Pose
 from g1bt.g1.control.belief import Belief
+from g1bt.g1.dds.client.locating import resolve_profile
 from g1bt.g1.dds.client.profile import Profile
 from g1bt.g1.robot import G1Robot
 from g1bt.g1.sim.link import SimLink
@@ -29,7 +30,7 @@ from g1bt.runtime.planners import InlinePlanner, ThreadedPlanner
 if TYPE_CHECKING:
     from g1bt.g1.dds.watchdog.guarded import GuardedLink
 
-__all__ = ["Backend", "Profile", "RobotBackend", "SimulatedBackend", "SimulatedRobot"]
+__all__ = ["Backend", "Profile", "RobotBackend", "SimulatedBackend", "SimulatedRobot", "resolve_profile"]
 
 
 def new_robot(mission: Mission | None = None) -> Robot:
@@ -63,6 +64,14 @@ class Backend(ABC):
 
     def wait_for_jobs(self) -> None:  # noqa: B027 (real time needs no help)
         """Called on each tick in which work is going on in other threads."""
+
+    def set_speed(self, speed: float | None, *, question_is_open: bool, has_listener: bool) -> None:  # noqa: B027
+        """Asks for time to pass at `speed` times real time, or for None as fast as possible. A robot ignores it.
+
+        Args:
+            question_is_open: a person is being asked something.
+            has_listener: a person hears the robot's sounds.
+        """
 
     def release(self, *, stop_confirmed: bool) -> None:  # noqa: B027 (the simulator has nothing to release)
         """Called when the run has ended."""
@@ -129,6 +138,16 @@ class SimulatedBackend(Backend):
         """Real work takes real seconds, so the simulator slows to real time."""
         if self.link.speed is None or self.link.speed > 1:
             time.sleep(POLL_PERIOD)
+
+    def set_speed(self, speed: float | None, *, question_is_open: bool, has_listener: bool) -> None:
+        """A person needs real seconds to answer or to listen, so time passes no faster than real time meanwhile."""
+        # A question that waits for the simulator's own driver to finish is not for the person yet.
+        is_answering = question_is_open and not self.robot.driven
+        is_listening = has_listener and self.robot.sounding
+        if is_answering or is_listening:
+            self.link.speed = min(speed or 1.0, 1.0)
+        else:
+            self.link.speed = speed
 
     def true_pose(self) -> Pose:
         return self.robot.pose

@@ -1,19 +1,59 @@
-"""A site from above: as plain data for the web page, and as a picture."""
+"""Draws a site from above, with the routes of a mission."""
 
 import math
-from collections.abc import Iterable, Iterator, Sequence
-from html import escape
+from collections.abc import Iterator, Sequence
 from itertools import pairwise
-from typing import Any
+from typing import Any, cast
 
 from g1bt.common.geometry import Point, Pose, bearing
 from g1bt.maps.segments import BoundingBox, LineSegment, point_towards, polyline_length
 from g1bt.maps.site import Site
-from g1bt.syntax.wording import plural, printable
-from g1bt.viewer.pictures.site_picture import picture_of
+from g1bt.syntax.wording import plural
+from g1bt.viewer.pictures import svg
+from g1bt.viewer.pictures.canvas import BASELINE_DROP_PX, MARGIN_PX, WIDTH_PX, PlanCanvas
+from g1bt.viewer.pictures.site_picture import PlacePicture, RasterPicture, SitePicture, ZonePicture, picture_of
 
-_WIDTH, _TALLEST, _MARGIN, _HEADER, _FOOTER = 960, 1100, 32, 64, 56
-_MOST_CUTS = 8
+_TITLE_BASELINE_PX = 32
+_CAPTION_BASELINE_PX = 52
+_CHARACTER_WIDTH_PX = 7
+_WIDE_CHARACTER_WIDTH_PX = 13
+_MIN_WALL_WIDTH_PX = 1
+_FENCE_LABEL_GAP_PX = 6
+
+# A goal that no route reaches gets a ring, and a cross marks where the way is cut.
+_MAX_DISCONNECTIONS = 8
+_UNREACHABLE_RING_RADIUS_PX = 11
+_HALF_CROSS_SIZE_PX = 8
+_CROSS_LABEL_WIDTH_PX = 120
+_CROSS_LABEL_OFFSETS_PX = [(0, -26), (0, 26)]
+
+_CORNER_RADIUS_PX = 3
+_MIN_SEGMENT_FOR_ARROW_PX = 40
+# Off centre, so that the arrows of a way there and back do not cover each other.
+_ARROW_POSITION_FRACTION = 0.62
+_ARROW_BASE_PX = -5
+
+_PLACE_RADIUS_PX = 5
+_PLACE_RESERVED_WIDTH_PX = 12
+# From the place to its name's centre if that is above or below it, and to its nearer end if it is beside it.
+_NAME_NEAR_PX = 24
+_NAME_FAR_PX = 40
+_NAME_BESIDE_PX = 16
+
+# A badge holds the numbers of the walks that end at one goal.
+_MAX_NUMBERS_IN_BADGE = 4
+_BADGE_HEIGHT_PX = 17
+_BADGE_PADDING_PX = 11
+_BADGE_CHARACTER_WIDTH_PX = 6
+_BADGE_GAP_PX = 8
+_BADGE_ABOVE_PX = 16
+
+_LEGEND_ABOVE_BOTTOM_PX = 20
+_LEGEND_SWATCH_WIDTH_PX = 24
+_LEGEND_HALF_SWATCH_HEIGHT_PX = 6
+_LEGEND_TEXT_INDENT_PX = 34
+_LEGEND_ENTRY_GAP_PX = 20
+
 _STYLE = """
 text{font:13px system-ui,sans-serif;fill:#1f2937}
 .halo{paint-order:stroke;stroke:#fff;stroke-width:3px;stroke-linejoin:round}
@@ -39,185 +79,197 @@ def site_json(site: Site) -> dict[str, Any]:
 def site_svg(
     site: Site, routes: Sequence[Sequence[Point]] = (), title: str = "", cut_off: Sequence[LineSegment] = ()
 ) -> str:
-    """Each route is one walk, from its start to its goal. The goals are numbered in order.
+    """Returns the picture as SVG.
 
-    `cut_off` holds the ends of walks that have no route.
+    Args:
+        routes: each is one walk, from its start to its goal. The goals are numbered in order.
+        cut_off: the two ends of each walk that has no route.
     """
-    data, walks = site_json(site), [route for route in routes if route]
-    sheet = _Sheet(
-        BoundingBox.around(
-            [*BoundingBox(*data["bounds"]).corners, *(point for walk in (*walks, *cut_off) for point in walk)]
-        )
-    )
-    summary = f"{plural(len(walks), 'walk')}, {sum(map(polyline_length, walks)):,.1f} m" if walks else ""
-    if cut_off:
-        lost = f"{plural(len(cut_off), 'goal')} with no route; the robot can reach only the blue area"
-        summary = f"{summary}; {lost}" if summary else lost
-    parts = [
-        f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {_WIDTH} {sheet.height}" width="{_WIDTH}" '
-        f'height="{sheet.height}" role="img"><title>{_text(title)}</title><style>{_STYLE}</style>',
+    picture = picture_of(site)
+    walks = [route for route in routes if route]
+    extent = list(BoundingBox(*picture["bounds"]).corners)
+    extent += [point for walk in (*walks, *cut_off) for point in walk]
+    canvas = PlanCanvas(BoundingBox.around(extent))
+    # Later elements cover earlier ones, and their labels give way to those that are already placed.
+    elements = [
+        f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {WIDTH_PX} {canvas.height_px}" width="{WIDTH_PX}" '
+        f'height="{canvas.height_px}" role="img"><title>{svg.escaped(title)}</title><style>{_STYLE}</style>',
         '<rect width="100%" height="100%" fill="#fff"/>',
-        *sheet.grid(),
-        *_ground(sheet, data),
-        *_cuts(sheet, site, cut_off),
-        *(part for walk in walks for part in _walk(sheet, walk)),
-        *_places(sheet, data["places"]),
-        *_numbers(sheet, walks),
-        _label((_MARGIN, 32), title, "title"),
-        _label((_MARGIN, 52), summary, "note"),
-        *sheet.scale_bar(),
-        *_legend(sheet, data, bool(walks)),
+        *canvas.grid(),
+        *_draw_floor(canvas, picture),
+        *_draw_disconnections(canvas, site, cut_off),
+        *(element for walk in walks for element in _draw_walk(canvas, walk)),
+        *_draw_places(canvas, picture["places"]),
+        *_draw_goal_numbers(canvas, walks),
+        svg.text((MARGIN_PX, _TITLE_BASELINE_PX), title, "title"),
+        svg.text((MARGIN_PX, _CAPTION_BASELINE_PX), _caption(walks, cut_off), "note"),
+        *canvas.scale_bar(),
+        *_draw_legend(canvas, picture, has_route=bool(walks)),
         "</svg>\n",
     ]
-    return "\n".join(parts)
+    return "\n".join(elements)
 
 
-class _Sheet:
-    """Turns metres into pixels."""
-
-    def __init__(self, content: BoundingBox) -> None:
-        self._bounds = bounds = content.grown(max(0.8, 0.04 * max(content.width, content.height)))
-        self.scale = min((_WIDTH - 2 * _MARGIN) / bounds.width, _TALLEST / bounds.height, 120)
-        self.height = round(bounds.height * self.scale) + _HEADER + _FOOTER
-        self._left = (_WIDTH - bounds.width * self.scale) / 2
-        steps = (digit * 10**power for power in range(7) for digit in (1, 2, 5))
-        self._step = next(step for step in steps if step * self.scale >= 45)
-        self._taken: list[BoundingBox] = []
-
-    def at(self, point: Sequence[float]) -> Point:
-        x, y = point[0] - self._bounds.left, self._bounds.top - point[1]
-        return self._left + x * self.scale, _HEADER + y * self.scale
-
-    def shape(self, tag: str, points: Iterable[Sequence[float]], kind: str, more: str = "") -> str:
-        return _shape(tag, map(self.at, points), kind, more)
-
-    def grid(self) -> Iterator[str]:
-        (left, bottom, right, top), step = self._bounds, self._step
-        for x in range(math.ceil(left / step) * step, math.floor(right) + 1, step):
-            yield self.shape("polyline", [(x, bottom), (x, top)], "grid")
-            yield _label((self.at((x, 0))[0], self.height - _FOOTER + 14), str(x), "note centred")
-        for y in range(math.ceil(bottom / step) * step, math.floor(top) + 1, step):
-            yield self.shape("polyline", [(left, y), (right, y)], "grid")
-            yield _label((self._left - 14, self.at((0, y))[1] + 4), str(y), "note centred")
-
-    def scale_bar(self) -> Iterator[str]:
-        y, end = self.height - 18, _MARGIN + self._step * self.scale
-        yield _shape("polyline", [(_MARGIN, y - 5), (_MARGIN, y), (end, y), (end, y - 5)], "rule")
-        yield _label((end + 8, y + 2), f"{self._step} m")
-
-    def room_for(self, x: float, y: float, width: float, offsets: Sequence[Point]) -> Point:
-        """The centre for a line of text near a spot: the first of the offsets at which it covers no other."""
-        boxes = [BoundingBox(x + dx - width / 2, y + dy - 7, x + dx + width / 2, y + dy + 7) for dx, dy in offsets]
-        free = (box for box in boxes if box.left > 0 and box.right < _WIDTH and not any(map(box.overlaps, self._taken)))
-        self._taken.append(box := next(free, boxes[0]))
-        return box.left + width / 2, box.bottom + 7
+def _caption(walks: Sequence[Sequence[Point]], cut_off: Sequence[LineSegment]) -> str:
+    parts = []
+    if walks:
+        parts.append(f"{plural(len(walks), 'walk')}, {sum(map(polyline_length, walks)):,.1f} m")
+    if cut_off:
+        parts.append(f"{plural(len(cut_off), 'goal')} with no route; the robot can reach only the blue area")
+    return "; ".join(parts)
 
 
-def _ground(sheet: _Sheet, data: dict[str, Any]) -> Iterator[str]:
-    if raster := data["raster"]:
-        yield _image(sheet, raster)
-    for piece in data["furniture"]:
-        yield sheet.shape("polygon", piece, "furniture")
-    for zone in data["zones"]:
-        yield sheet.shape("polygon", zone["polygon"], zone["kind"])
-    for wall in data["walls"]:
-        yield sheet.shape(
-            "polyline", wall, "wall", f' stroke-width="{max(1, data["wall_thickness"] * sheet.scale):.1f}"'
-        )
-    for path in data["paths"]:
-        yield sheet.shape("polyline", path, "path")
-    for zone in data["zones"]:
-        box = BoundingBox.around(map(sheet.at, zone["polygon"]))
-        y = box.bottom - 6 if zone["kind"] == "fence" else (box.bottom + box.top) / 2 + 4
-        yield _label(((box.left + box.right) / 2, y), zone["name"], "note centred halo")
+def _draw_floor(canvas: PlanCanvas, picture: SitePicture) -> Iterator[str]:
+    """Yields the raster, the furniture, the zones, the walls and the paths."""
+    if raster := picture["raster"]:
+        yield _draw_raster(canvas, raster)
+    for piece in picture["furniture"]:
+        yield svg.polygon(canvas.to_pixels(piece), "furniture")
+    for zone in picture["zones"]:
+        yield svg.polygon(canvas.to_pixels(zone["polygon"]), zone["kind"])
+    wall_width = max(_MIN_WALL_WIDTH_PX, picture["wall_thickness"] * canvas.px_per_m)
+    for wall in picture["walls"]:
+        yield svg.polyline(canvas.to_pixels(wall), "wall", f'stroke-width="{wall_width:.1f}"')
+    for path in picture["paths"]:
+        yield svg.polyline(canvas.to_pixels(path), "path")
+    for zone in picture["zones"]:
+        yield _draw_zone_name(canvas, zone)
 
 
-def _image(sheet: _Sheet, raster: dict[str, Any]) -> str:
-    (x, y), width, height = sheet.at((raster["x"], raster["y"])), raster["width"], raster["height"]
-    place = f"translate({x:.1f} {y:.1f}) rotate({-math.degrees(raster['yaw']):.3f}) scale({sheet.scale:.4f})"
-    return f'<image href="{raster["uri"]}" y="{-height}" width="{width}" height="{height}" transform="{place}"/>'
+def _draw_zone_name(canvas: PlanCanvas, zone: ZonePicture) -> str:
+    """A fence has its name above it, and any other zone in its middle."""
+    box = BoundingBox.around(canvas.to_pixels(zone["polygon"]))
+    x = (box.left + box.right) / 2
+    css_class = "note centred halo"
+    if zone["kind"] == "fence":
+        upper_edge = box.bottom  # pixels count downwards
+        return svg.text((x, upper_edge - _FENCE_LABEL_GAP_PX), zone["name"], css_class)
+    return _centred_text((x, (box.bottom + box.top) / 2), zone["name"], css_class)
 
 
-def _cuts(sheet: _Sheet, site: Site, cut_off: Sequence[LineSegment]) -> Iterator[str]:
-    for number, ends in enumerate(cut_off[:_MOST_CUTS]):
-        from g1bt.maps.picture import tint_of
-        from g1bt.maps.routing.disconnection import find_disconnection
-
-        cut = find_disconnection(site, *ends)
-        if cut and not number:
-            yield _image(sheet, tint_of(cut.grid, cut.reached))
-        yield _dot(sheet.at(ends[1]), 11, "cut")
-        if cut and cut.gap:
-            x, y = sheet.at(point_towards(*cut.gap, math.dist(*cut.gap) / 2))
-            yield sheet.shape("polyline", cut.gap, "cut", ' stroke-dasharray="2 6"')
-            yield from (_shape("polyline", [(x - 8, y - rise), (x + 8, y + rise)], "cut") for rise in (8, -8))
-            x, y = sheet.room_for(x, y, 120, [(0, -26), (0, 26)])
-            yield _label((x, y + 4), "the way is cut here", "centred halo alarm")
+def _draw_raster(canvas: PlanCanvas, raster: RasterPicture) -> str:
+    x, y = canvas.to_pixel((raster["x"], raster["y"]))
+    width = raster["width"]
+    height = raster["height"]
+    transform = f"translate({x:.1f} {y:.1f}) rotate({-math.degrees(raster['yaw']):.3f}) scale({canvas.px_per_m:.4f})"
+    return f'<image href="{raster["uri"]}" y="{-height}" width="{width}" height="{height}" transform="{transform}"/>'
 
 
-def _walk(sheet: _Sheet, walk: Sequence[Point]) -> Iterator[str]:
-    yield sheet.shape("polyline", walk, "route")
-    for a, b in pairwise(map(sheet.at, walk)):
-        if math.dist(a, b) > 40:
-            # Off centre, so that the arrows of a way there and back do not cover each other.
-            yield _arrow(Pose(*point_towards(a, b, 0.62 * math.dist(a, b)), bearing(a, b)), -5, "arrow")
-        yield _dot(b, 3, "stop")
+def _draw_disconnections(canvas: PlanCanvas, site: Site, cut_off: Sequence[LineSegment]) -> Iterator[str]:
+    """Yields the marks for walks that have no route, and a tint on the floor that the first of them can reach."""
+    if not cut_off:
+        return
+    from g1bt.maps.picture import tint_of  # loads numpy
+    from g1bt.maps.routing.disconnection import find_disconnection
+
+    for index, (start, goal) in enumerate(cut_off[:_MAX_DISCONNECTIONS]):
+        disconnection = find_disconnection(site, start, goal)
+        if disconnection and index == 0:
+            tint = tint_of(disconnection.grid, disconnection.reached)
+            yield _draw_raster(canvas, cast(RasterPicture, tint))
+        yield svg.circle(canvas.to_pixel(goal), _UNREACHABLE_RING_RADIUS_PX, "cut")
+        if disconnection and disconnection.gap:
+            yield from _draw_gap(canvas, disconnection.gap)
 
 
-def _places(sheet: _Sheet, places: list[dict[str, Any]]) -> Iterator[str]:
-    spots = [sheet.at((place["x"], place["y"])) for place in places]
-    for spot in spots:
-        sheet.room_for(*spot, 12, [(0, 0)])
-    for place, spot in zip(places, spots, strict=True):
+def _draw_gap(canvas: PlanCanvas, gap: LineSegment) -> Iterator[str]:
+    """Yields a dotted line across the place where the way is cut, with a cross and a label at its middle."""
+    start, end = gap
+    x, y = canvas.to_pixel(point_towards(start, end, math.dist(start, end) / 2))
+    half = _HALF_CROSS_SIZE_PX
+    yield svg.polyline(canvas.to_pixels(gap), "cut", 'stroke-dasharray="2 6"')
+    yield svg.polyline([(x - half, y - half), (x + half, y + half)], "cut")
+    yield svg.polyline([(x - half, y + half), (x + half, y - half)], "cut")
+    centre = canvas.reserve_room((x, y), _CROSS_LABEL_WIDTH_PX, _CROSS_LABEL_OFFSETS_PX)
+    yield _centred_text(centre, "the way is cut here", "centred halo alarm")
+
+
+def _draw_walk(canvas: PlanCanvas, walk: Sequence[Point]) -> Iterator[str]:
+    corners = canvas.to_pixels(walk)
+    yield svg.polyline(corners, "route")
+    for start, end in pairwise(corners):
+        length = math.dist(start, end)
+        if length > _MIN_SEGMENT_FOR_ARROW_PX:
+            x, y = point_towards(start, end, _ARROW_POSITION_FRACTION * length)
+            yield svg.arrowhead(Pose(x, y, bearing(start, end)), "arrow", _ARROW_BASE_PX)
+        yield svg.circle(end, _CORNER_RADIUS_PX, "stop")
+
+
+def _draw_places(canvas: PlanCanvas, places: list[PlacePicture]) -> Iterator[str]:
+    """Yields each place's circle, heading and name. No name covers a circle where that can be helped."""
+    centres = canvas.to_pixels((place["x"], place["y"]) for place in places)
+    for centre in centres:
+        canvas.reserve_room(centre, _PLACE_RESERVED_WIDTH_PX, offsets=[(0, 0)])
+    for place, centre in zip(places, centres, strict=True):
         if place["yaw"] is not None:
-            yield _arrow(Pose(*spot, -place["yaw"]), 5, "heading")
-        yield _dot(spot, 5, "place")
-        width = sum(7 if char.isascii() else 13 for char in place["name"])
-        side = width / 2 + 16
-        x, y = sheet.room_for(*spot, width, [(0, 24), (0, -24), (side, 0), (-side, 0), (0, 40), (0, -40)])
-        yield _label((x, y + 4), place["name"], "centred halo")
+            # Pixels count downwards, so angles turn the other way.
+            yield svg.arrowhead(Pose(*centre, -place["yaw"]), "heading", _PLACE_RADIUS_PX)
+        yield svg.circle(centre, _PLACE_RADIUS_PX, "place")
+        yield _draw_place_name(canvas, place["name"], centre)
 
 
-def _numbers(sheet: _Sheet, walks: Sequence[Sequence[Point]]) -> Iterator[str]:
-    visits: dict[Point, list[str]] = {}
+def _draw_place_name(canvas: PlanCanvas, name: str, place: Point) -> str:
+    width = sum(_CHARACTER_WIDTH_PX if character.isascii() else _WIDE_CHARACTER_WIDTH_PX for character in name)
+    beside = width / 2 + _NAME_BESIDE_PX
+    offsets = [
+        (0, _NAME_NEAR_PX),
+        (0, -_NAME_NEAR_PX),
+        (beside, 0),
+        (-beside, 0),
+        (0, _NAME_FAR_PX),
+        (0, -_NAME_FAR_PX),
+    ]
+    return _centred_text(canvas.reserve_room(place, width, offsets), name, "centred halo")
+
+
+def _draw_goal_numbers(canvas: PlanCanvas, walks: Sequence[Sequence[Point]]) -> Iterator[str]:
+    """Yields a badge at each goal. Goals that agree to a tenth of a metre share one."""
+    numbers_by_goal: dict[Point, list[str]] = {}
     for number, walk in enumerate(walks, start=1):
-        visits.setdefault((round(walk[-1][0], 1), round(walk[-1][1], 1)), []).append(str(number))
-    for goal, numbers in visits.items():
-        text = ", ".join(numbers if len(numbers) <= 4 else [*numbers[:3], "…"])
-        width = 11 + 6 * len(text)
-        side = width / 2 + 8
-        x, y = sheet.room_for(*sheet.at(goal), width, [(side, -16), (-side, -16), (side + 8, 0), (-side - 8, 0)])
-        yield f'<rect class="stop" x="{x - width / 2:.1f}" y="{y - 8.5:.1f}" width="{width}" height="17" rx="8.5"/>'
-        yield _label((x, y + 4), text, "number")
+        x, y = walk[-1]
+        numbers_by_goal.setdefault((round(x, 1), round(y, 1)), []).append(str(number))
+    for goal, numbers in numbers_by_goal.items():
+        if len(numbers) > _MAX_NUMBERS_IN_BADGE:
+            numbers = [*numbers[: _MAX_NUMBERS_IN_BADGE - 1], "…"]
+        yield from _draw_badge(canvas, ", ".join(numbers), canvas.to_pixel(goal))
 
 
-def _legend(sheet: _Sheet, data: dict[str, Any], has_route: bool) -> Iterator[str]:
-    shown = {zone["kind"] for zone in data["zones"]} | {"route" * has_route, "path" * bool(data["paths"])}
-    x, y = _WIDTH - _MARGIN, sheet.height - 20
-    for kind in ("fence", "keep_out", "path", "route"):
-        if kind in shown:
-            x -= 54 + 7 * len(kind)
-            box = kind == "keep_out"
-            sample = BoundingBox(x, y - 6, x + 24, y + 6).corners if box else ((x, y), (x + 24, y))
-            yield _shape("polygon" if box else "polyline", sample, kind)
-            yield _label((x + 34, y + 4), kind.replace("_", " "))
+def _draw_badge(canvas: PlanCanvas, text: str, goal: Point) -> Iterator[str]:
+    width = _BADGE_PADDING_PX + _BADGE_CHARACTER_WIDTH_PX * len(text)
+    near = width / 2 + _BADGE_GAP_PX
+    far = near + _BADGE_GAP_PX
+    offsets = [(near, -_BADGE_ABOVE_PX), (-near, -_BADGE_ABOVE_PX), (far, 0), (-far, 0)]
+    x, y = canvas.reserve_room(goal, width, offsets)
+    radius = _BADGE_HEIGHT_PX / 2
+    size = f'width="{width}" height="{_BADGE_HEIGHT_PX}" rx="{radius}"'
+    yield f'<rect class="stop" x="{x - width / 2:.1f}" y="{y - radius:.1f}" {size}/>'
+    yield _centred_text((x, y), text, "number")
 
 
-def _arrow(at: Pose, base: float, kind: str) -> str:
-    return _shape("polygon", [at.ahead(base, 5), at.ahead(base + 10), at.ahead(base, -5)], kind)
+def _draw_legend(canvas: PlanCanvas, picture: SitePicture, *, has_route: bool) -> Iterator[str]:
+    """Yields an entry for each kind of line that the picture has, from right to left."""
+    zone_kinds = {zone["kind"] for zone in picture["zones"]}
+    is_shown = {
+        "fence": "fence" in zone_kinds,
+        "keep_out": "keep_out" in zone_kinds,
+        "path": bool(picture["paths"]),
+        "route": has_route,
+    }
+    left = WIDTH_PX - MARGIN_PX
+    y = canvas.height_px - _LEGEND_ABOVE_BOTTOM_PX
+    for kind in is_shown:
+        if not is_shown[kind]:
+            continue
+        left -= _LEGEND_TEXT_INDENT_PX + _CHARACTER_WIDTH_PX * len(kind) + _LEGEND_ENTRY_GAP_PX
+        right = left + _LEGEND_SWATCH_WIDTH_PX
+        if kind == "keep_out":
+            swatch = BoundingBox(left, y - _LEGEND_HALF_SWATCH_HEIGHT_PX, right, y + _LEGEND_HALF_SWATCH_HEIGHT_PX)
+            yield svg.polygon(swatch.corners, kind)
+        else:
+            yield svg.polyline([(left, y), (right, y)], kind)
+        yield svg.text((left + _LEGEND_TEXT_INDENT_PX, y + BASELINE_DROP_PX), kind.replace("_", " "))
 
 
-def _shape(tag: str, points: Iterable[Point], kind: str, more: str = "") -> str:
-    return f'<{tag} class="{kind}" points="{" ".join(f"{x:.1f},{y:.1f}" for x, y in points)}"{more}/>'
-
-
-def _dot(at: Point, radius: float, kind: str) -> str:
-    return f'<circle class="{kind}" cx="{at[0]:.1f}" cy="{at[1]:.1f}" r="{radius}"/>'
-
-
-def _label(at: Point, text: str, kind: str = "") -> str:
-    return f'<text class="{kind}" x="{at[0]:.1f}" y="{at[1]:.1f}">{_text(text)}</text>'
-
-
-def _text(text: str) -> str:
-    return escape(printable(text))
+def _centred_text(centre: Point, text: str, css_class: str) -> str:
+    x, y = centre
+    return svg.text((x, y + BASELINE_DROP_PX), text, css_class)

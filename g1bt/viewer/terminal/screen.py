@@ -9,10 +9,11 @@ import sys
 import threading
 from collections import deque
 from collections.abc import Sequence
-from typing import TextIO
+from dataclasses import dataclass
+from typing import NamedTuple, TextIO
 
 from g1bt.engine.engine import Input
-from g1bt.records.schema import Entry
+from g1bt.records.schema import DebugInfo, Header, TickLine
 from g1bt.robot.link import Command
 from g1bt.runtime.result import Result, as_json
 from g1bt.runtime.session import Session
@@ -21,153 +22,198 @@ from g1bt.syntax.streams import redirect_to_null
 from g1bt.syntax.wording import format_clock, printable
 from g1bt.viewer.lines import event_lines
 from g1bt.viewer.summary import summary
-from g1bt.viewer.terminal.debug_console import debug_lines, obey
-from g1bt.viewer.terminal.keyboard import Keys, at_terminal, read_lines
+from g1bt.viewer.terminal.debug_console import debug_lines
+from g1bt.viewer.terminal.keyboard import KeyInput, at_terminal
+from g1bt.viewer.terminal.line_input import QueuedLineInput, read_lines
 
+# The signal module lacks it on Windows.
 _SIGPIPE = 13
-_REFRESH = 0.1
-_MOST_WAITING = 200_000
-_MOST_ANSWERS = 1000
-_PATIENCE_AT_CLOSE = 10.0
-_STYLES = {"warning": "yellow", "skipped": "yellow", "guard": "yellow", "failure": "red", "visited": "green"}
+_OUTPUT_DESCRIPTORS = (1, 2)
+_REFRESH_PERIOD_S = 0.1
+_MAX_QUEUED_ITEMS = 200_000
+_CLOSE_TIMEOUT_S = 10.0
+_STYLES_BY_KIND = {"warning": "yellow", "skipped": "yellow", "guard": "yellow", "failure": "red", "visited": "green"}
+
+
+class _StyledLine(NamedTuple):
+    text: str
+    style: str = ""
+
+
+@dataclass(frozen=True)
+class _DebuggerStop:
+    """In the queue, it follows the tick in which the debugger has stopped the run."""
+
+    debug: DebugInfo
 
 
 def is_screen(stream: TextIO) -> bool:
+    """Returns whether the stream is a terminal on which a picture can be redrawn."""
     return stream.isatty() and os.environ.get("TERM") != "dumb"
 
 
 class Terminal:
-    def __init__(self, stream: TextIO, *, sole_input: bool, debugging: bool = False) -> None:
-        self._debugging, self._stopped_before = debugging, False
-        self._sole_input, self._input_ended = sole_input, False
-        self._stream, self._live = stream, is_screen(stream)
-        self._waiting: deque[Entry] = deque(maxlen=_MOST_WAITING)
-        self._closing = threading.Event()
-        self._thread = threading.Thread(target=self._work, name="terminal", daemon=True)
-        self._keys: Keys | None = None
-        self._typing = at_terminal()
-        self._last_words: list[str] = []
-        self._debug_view: Entry = {}
+    """A viewer that prints a run's log and its summary, and takes input. On a screen it also draws the dashboard.
 
-    def open(self, session: Session, header: Entry) -> None:
-        self._session, self._header = session, header
+    Args:
+        sole_input: there is no page from which someone could answer.
+        debugging: the run starts in the debugger, or has breakpoints.
+    """
+
+    def __init__(self, stream: TextIO, *, sole_input: bool, debugging: bool = False) -> None:
+        self._stream = stream
+        self._sole_input = sole_input
+        self._debugging = debugging
+        self._has_screen = is_screen(stream)
+        self._has_keyboard = at_terminal()
+        # A run has one of these at most.
+        self._key_input: KeyInput | None = None
+        self._line_input: QueuedLineInput | None = None
+
+        # From the loop to the thread that writes.
+        self._queue: deque[TickLine | _StyledLine | _DebuggerStop] = deque(maxlen=_MAX_QUEUED_ITEMS)
+        self._closing = threading.Event()
+        self._thread = threading.Thread(target=self._write_until_closed, name="terminal", daemon=True)
+        self._summary: list[str] = []
+
+        # Only the loop uses these two.
+        self._debug: DebugInfo | None = None
+        self._debugger_has_stopped = False
+
+    def open(self, session: Session, header: Header) -> None:
+        self._session = session
+        self._header = header
         self._nodes = {node["id"]: node for node in header["nodes"]}
-        asks = header["step"] or any(node["verb"] == Ask.verb for node in header["nodes"])
-        if self._typing and self._live:
-            self._keys = Keys(session, lambda line: obey(line, session, self.remark))
-        elif self._debugging and sys.stdin:
-            read_lines(self._queue_answer, self._end_input)
-        elif asks and self._typing:
-            read_lines(lambda line: session.command(Command("answer", line)))
-        elif asks and sys.stdin and not sys.stdin.isatty():
-            read_lines(self._queue_answer, self._end_input)
+        self._open_input()
         self._thread.start()
 
-    def __call__(self, entry: Entry, inputs: Sequence[Input]) -> None:
-        if "events" in entry or (self._live and "sample" in entry):
-            self._waiting.append(entry)
-        if self._header["step"]:
-            self._decline_if_nobody_is_left()
+    def __call__(self, line: TickLine, inputs: Sequence[Input]) -> None:
+        if "events" in line or (self._has_screen and "sample" in line):
+            self._queue.append(line)
+        if "scene" in line:
+            self._debug = line["scene"].get("debug")
+        if self._debug is not None or self._debugger_has_stopped:
+            self._queue_new_debugger_stop(inputs)
+        if self._line_input is not None and self._header["step"]:
+            self._line_input.decline_if_nobody_can_approve()
 
     def remark(self, text: str) -> None:
-        self._waiting.append({"remark": text})
+        """Prints a line that is none of the run's events. It is safe from any thread, and never blocks."""
+        self._queue.append(_StyledLine(printable(text)))
 
     def close(self, result: Result | None) -> None:
-        self._last_words = [] if result is None else summary(as_json(result), self._header["sources"])
+        if result is not None:
+            self._summary = summary(as_json(result), self._header["sources"])
         self._closing.set()
-        self._thread.join(_PATIENCE_AT_CLOSE)
-        if self._keys:
-            self._keys.close()
+        self._thread.join(_CLOSE_TIMEOUT_S)
+        if self._key_input is not None:
+            self._key_input.close()
 
-    def _end_input(self) -> None:
-        self._input_ended = True
-
-    def _decline_if_nobody_is_left(self) -> None:
-        """An `ask` has its timeout, but --step would wait for ever."""
+    def _open_input(self) -> None:
+        """Standard input is read only by a run that has a use for it, and is otherwise left to the caller's script."""
         session = self._session
-        if self._sole_input and self._input_ended and session.engine.context.approval.is_open and not session.answers:
-            session.command(Command("answer", "no"))
-
-    def _queue_answer(self, line: str) -> None:
-        self._session.answers.append(line)
-        while len(self._session.answers) > _MOST_ANSWERS:  # as from `yes`
-            threading.Event().wait(_REFRESH)
-
-    def _feed_the_debugger(self) -> None:
-        """Piped lines are orders at a break, and answers elsewhere. With nobody left to give any, the run goes on."""
-        session = self._session
-        if self._keys or not session.engine.context.debugger.stopped_before or not self._stopped_before:
+        asks_questions = self._header["step"] or any(node["verb"] == Ask.verb for node in self._header["nodes"])
+        if self._has_keyboard and self._has_screen:
+            self._key_input = KeyInput(session, self.remark)
+        elif not sys.stdin:
             return
-        if session.answers:
-            line = session.answers.popleft()
-            self._stopped_before = not obey(line, session, self.remark)
-        elif self._input_ended and self._sole_input:
-            self._stopped_before = False
-            session.command(Command("continue"))
+        elif self._debugging or (asks_questions and not sys.stdin.isatty()):
+            self._line_input = QueuedLineInput(session, self.remark, sole_input=self._sole_input)
+        elif asks_questions and self._has_keyboard:
+            # What a person types answers the question that is open then, and never a later one.
+            read_lines(lambda line: session.command(Command("answer", line)))
 
-    def _work(self) -> None:
+    def _queue_new_debugger_stop(self, inputs: Sequence[Input]) -> None:
+        """The debugger can let the run go on and stop it again within one tick, and even before the same node."""
+        was_let_go = any(isinstance(item, Command) and item.action in ("step", "continue") for item in inputs)
+        is_same_stop = self._debugger_has_stopped and not was_let_go
+        self._debugger_has_stopped = self._session.engine.context.debugger.stopped_before is not None
+        if self._debugger_has_stopped and not is_same_stop and self._debug is not None:
+            self._queue.append(_DebuggerStop(self._debug))
+
+    def _write_until_closed(self) -> None:
         try:
-            self._show_live() if self._live else self._show_plain()
-            self._stream.write("".join(f"{printable(line)}\n" for line in self._last_words))
-            self._stream.flush()
+            if self._has_screen:
+                self._show_dashboard()
+            else:
+                self._show_plain_lines()
+            self._write([printable(line) for line in self._summary])
         except (OSError, ValueError, SystemExit):  # rich answers a broken pipe with SystemExit
-            self._session.command(Command("signal", str(_SIGPIPE)))
+            self._interrupt_for_closed_pipe()
             redirect_to_null(self._stream)
 
-    def _drain(self) -> tuple[list[Entry], list[tuple[str, str]]]:
-        """The entries that have come, and their lines, each with its style."""
-        entries, lines = [], []
-        for entry in [self._waiting.popleft() for _ in range(len(self._waiting))]:
-            if "remark" in entry:
-                lines.append((printable(entry["remark"]), ""))
-                continue
-            entries.append(entry)
-            self._debug_view = entry["scene"].get("debug", {}) if "scene" in entry else self._debug_view
-            for line in event_lines(entry, self._nodes):
-                lines.append((f"{format_clock(line.time)}  {printable(line.text)}", _STYLES.get(line.kind, "")))
-                if line.text.startswith("stopped before") and line.kind == "info":
-                    self._stopped_before = True
-                    lines += [(printable(text), "cyan") for text in debug_lines(self._debug_view)]
-        if self._debugging:
-            self._feed_the_debugger()
-        return entries, lines
+    def _show_plain_lines(self) -> None:
+        is_closing = False
+        while not is_closing:
+            is_closing = self._closing.wait(_REFRESH_PERIOD_S)
+            _, lines = self._drain_queue()
+            if lines:
+                self._write([line.text for line in lines])
+            self._check_for_closed_pipe()
 
-    def _show_plain(self) -> None:
-        last = False
-        while not last:
-            last = self._closing.wait(_REFRESH)
-            if lines := self._drain()[1]:
-                self._stream.write("".join(f"{text}\n" for text, _ in lines))
-                self._stream.flush()
-            self._notice_closed_pipe()
-
-    def _show_live(self) -> None:
+    def _show_dashboard(self) -> None:
         from rich.console import Console
         from rich.live import Live
         from rich.text import Text
 
         from g1bt.viewer.terminal.dashboard import Dashboard
 
-        dashboard, console, keys = Dashboard(self._header), Console(file=self._stream), self._keys
+        dashboard = Dashboard(self._header)
+        console = Console(file=self._stream)
+        keys = self._key_input
         with Live(console=console, auto_refresh=False) as live:
-            last = False
-            while not last:
-                last = self._closing.wait(_REFRESH)
-                if keys:
+            is_closing = False
+            while not is_closing:
+                is_closing = self._closing.wait(_REFRESH_PERIOD_S)
+                if keys is not None:
                     keys.poll()
-                entries, lines = self._drain()
-                for entry in entries:
-                    dashboard.take(entry)
+                ticks, lines = self._drain_queue()
+                for tick in ticks:
+                    dashboard.update(tick)
                 if lines:
-                    console.print(Text("\n").join(Text(*line) for line in lines))
-                live.update(dashboard.render(console.height, keys.typed if keys else None), refresh=True)
-                self._notice_closed_pipe()
+                    console.print(Text("\n").join(Text(line.text, line.style) for line in lines))
+                typed = None if keys is None else keys.typed
+                live.update(dashboard.render(console.height, typed), refresh=True)
+                self._check_for_closed_pipe()
 
-    def _notice_closed_pipe(self) -> None:
-        """Without waiting for the next line to be written, which may be a long walk away."""
-        if sys.platform != "win32":
+    def _drain_queue(self) -> tuple[list[TickLine], list[_StyledLine]]:
+        """Returns the ticks that have come, and the lines to print. It also gives the debugger its next piped line."""
+        ticks = []
+        lines = []
+        # Only what is there now, since a fast simulator could keep the queue from ever being empty.
+        items = [self._queue.popleft() for _ in range(len(self._queue))]
+        for item in items:
+            if isinstance(item, _StyledLine):
+                lines.append(item)
+            elif isinstance(item, _DebuggerStop):
+                lines += [_StyledLine(printable(text), "cyan") for text in debug_lines(item.debug)]
+                if self._line_input is not None:
+                    self._line_input.note_debugger_stop()
+            else:
+                ticks.append(item)
+                lines += self._log_lines_of(item)
+        if self._debugging and self._line_input is not None:
+            self._line_input.feed_debugger()
+        return ticks, lines
+
+    def _log_lines_of(self, tick: TickLine) -> list[_StyledLine]:
+        return [
+            _StyledLine(f"{format_clock(line.time)}  {printable(line.text)}", _STYLES_BY_KIND.get(line.kind, ""))
+            for line in event_lines(tick, self._nodes)
+        ]
+
+    def _write(self, lines: list[str]) -> None:
+        self._stream.write("".join(f"{line}\n" for line in lines))
+        self._stream.flush()
+
+    def _check_for_closed_pipe(self) -> None:
+        """Notices that nobody reads any more, without waiting for the next line, which may be a long walk away."""
+        if sys.platform != "win32" and not self._closing.is_set():
             poll = select.poll()
-            for descriptor in (1, 2) if not self._closing.is_set() else ():
+            for descriptor in _OUTPUT_DESCRIPTORS:
                 poll.register(descriptor, select.POLLERR)
             if any(flags & (select.POLLERR | select.POLLHUP) for _, flags in poll.poll(0)):
-                self._session.command(Command("signal", str(_SIGPIPE)))
+                self._interrupt_for_closed_pipe()
+
+    def _interrupt_for_closed_pipe(self) -> None:
+        self._session.command(Command("signal", str(_SIGPIPE)))

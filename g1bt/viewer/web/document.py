@@ -9,7 +9,7 @@ from importlib.resources import files
 
 from g1bt.records.files import beside
 from g1bt.records.reader import Record
-from g1bt.viewer.ticks import Ticks
+from g1bt.viewer.ticks import SampledTicks
 from g1bt.viewer.web.linker import link_modules
 from g1bt.viewer.web.page_data import PageData, PageUpdate
 
@@ -32,7 +32,7 @@ def whole_run(record: Record) -> PageUpdate:
     """Returns all that the page shows of a recorded run."""
     with record.reading():
         page_data = PageData(record.header, lambda: beside(record.path, ".photos"))
-        ticks = Ticks(record)
+        ticks = SampledTicks(record)
         for line in ticks:
             page_data.take(line)
         page_data.finish(ticks.result)
