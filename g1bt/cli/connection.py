@@ -25,10 +25,11 @@ def add_robot_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def profile_from(args: argparse.Namespace) -> Profile:
+    """Returns where the robot is. Raises BadInput or RobotUnavailable."""
     return resolve_profile("auto" if args.robot is None else args.robot, args.domain, args.peer)
 
 
 def refuse_stray_robot_flags(args: argparse.Namespace) -> None:
-    """For a command that uses the simulator unless it is told otherwise."""
+    """Raises BadInput for a robot's flag without --robot, in a command that otherwise uses the simulator."""
     if args.robot is None and (args.domain is not None or args.peer):
         raise BadInput("--domain and --peer are for a robot; add --robot, or leave them out for the simulator")

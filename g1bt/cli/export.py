@@ -1,4 +1,4 @@
-"""g1bt export"""
+"""`g1bt export` writes a record as HTML, CSV or MCAP."""
 
 import argparse
 from pathlib import Path

@@ -1,4 +1,4 @@
-"""g1bt help"""
+"""`g1bt help` shows a step's example and fields, or lists the steps."""
 
 import argparse
 

@@ -5,17 +5,15 @@ for is imported, which keeps start-up short.
 """
 
 import argparse
-import codecs
 import gc
-import glob
 import importlib
-import io
-import os
 import signal
 import sys
 from collections.abc import Sequence
 from types import ModuleType
 
+from g1bt.cli.exit_codes import SIGPIPE, exit_code_for_signal
+from g1bt.cli.portability import expand_patterns, fall_back_to_ascii
 from g1bt.common.errors import BadInput, G1btError
 from g1bt.syntax.streams import redirect_to_null
 from g1bt.syntax.wording import printable
@@ -41,61 +39,37 @@ COMMANDS = {
     "view": "browse a record",
     "export": "write a record as HTML, CSV or MCAP",
 }
-
-
-_PLAINER = "g1bt.plainer"
-_ASCII = {"├": "|", "└": "`", "│": "|", "─": "-", "…": "...", "→": "->", "°": " deg", "±": "+-", "·": "-"}
-
-
-def _plainer(error: UnicodeError) -> tuple[str, int]:
-    """For a console in a legacy code page."""
-    assert isinstance(error, UnicodeEncodeError)
-    lacking = error.object[error.start : error.end]
-    return "".join(_ASCII.get(sign) or sign.encode("ascii", "backslashreplace").decode() for sign in lacking), error.end
-
-
-def _expanded(argv: list[str]) -> list[str]:
-    """The shells of Windows pass a pattern on as it is."""
-    words = []
-    for before, word in zip(["", *argv], argv, strict=False):
-        pattern = glob.has_magic(word) and before != "--set" and not word.startswith("-") and not os.path.lexists(word)
-        words += (pattern and sorted(glob.glob(word))) or [word]  # noqa: PTH207
-    return words
+# `import` is a word of Python's, so no module can be imported by that name.
+_MODULES_BY_COMMAND = {"import": "import_"}
+# `g1bt help` shows the step of this name, and not the command.
+_COMMANDS_THAT_ARE_STEPS = ("check",)
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    codecs.register_error(_PLAINER, _plainer)
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors=_PLAINER)
+    """Runs a command, and returns its exit code. Without `argv`, it runs that of this process."""
+    fall_back_to_ascii()
     try:
-        return _dispatch(_expanded(list(sys.argv[1:] if argv is None else argv)), own_process=argv is None)
+        arguments = expand_patterns(sys.argv[1:] if argv is None else argv)
+        return _dispatch(arguments, own_process=argv is None)
     except G1btError as error:
         print(printable(str(error), lines=True), file=sys.stderr)
         return error.exit_code
     except KeyboardInterrupt:
-        return 128 + signal.SIGINT
+        return exit_code_for_signal(signal.SIGINT)
     except BrokenPipeError:
         redirect_to_null(sys.stdout)
         redirect_to_null(sys.stderr)
-        return 128 + 13
+        return exit_code_for_signal(SIGPIPE)
     except OSError as error:
         print(printable(f"{error.filename or 'g1bt'}: {error.strerror or error}"), file=sys.stderr)
         return BadInput.exit_code
 
 
 def _dispatch(argv: list[str], *, own_process: bool) -> int:
-    if len(argv) == 2 and argv[0] == "help" and argv[1] in COMMANDS and argv[1] != "check":  # check is a step too
-        argv = [argv[1], "--help"]
-    parser = argparse.ArgumentParser(prog="g1bt", description="Mission scripting for the Unitree G1.")
-    parser.add_argument("--version", action="store_true", help="print the version")
-    commands = parser.add_subparsers(dest="command", metavar="COMMAND")
-    for name, summary in COMMANDS.items():
-        command = commands.add_parser(name, help=summary, description=f"{summary[0].upper()}{summary[1:]}.")
-        if argv[:1] == [name]:
-            module = _load_command(name, own_process)
-            module.add_arguments(command)
-            command.set_defaults(main=module.main)
+    match argv:
+        case ["help", topic] if topic in COMMANDS and topic not in _COMMANDS_THAT_ARE_STEPS:
+            argv = [topic, "--help"]
+    parser = _build_parser(argv[0] if argv else None, own_process=own_process)
     args = parser.parse_args(argv)
     if args.version:
         from importlib.metadata import version
@@ -108,11 +82,30 @@ def _dispatch(argv: list[str], *, own_process: bool) -> int:
     return int(args.main(args))
 
 
-def _load_command(name: str, own_process: bool) -> ModuleType:
-    """Imported code lives to the end. Keeping the collector off it shortens start-up, and its pauses during a run."""
+def _build_parser(chosen_command: str | None, *, own_process: bool) -> argparse.ArgumentParser:
+    """Returns a parser that lists every command, and knows the arguments of the chosen one."""
+    parser = argparse.ArgumentParser(prog="g1bt", description="Mission scripting for the Unitree G1.")
+    parser.add_argument("--version", action="store_true", help="print the version")
+    commands = parser.add_subparsers(dest="command", metavar="COMMAND")
+    for name, summary in COMMANDS.items():
+        sentence = f"{summary[0].upper()}{summary[1:]}."
+        command = commands.add_parser(name, help=summary, description=sentence)
+        if name == chosen_command:
+            module = _import_command(name, own_process=own_process)
+            module.add_arguments(command)
+            command.set_defaults(main=module.main)
+    return parser
+
+
+def _import_command(name: str, *, own_process: bool) -> ModuleType:
+    """Returns the command's module.
+
+    Imported code lives to the end. Keeping the garbage collector off it shortens start-up, and the collector's pauses
+    during a run. In another program's process the collector is left alone.
+    """
     if own_process:
         gc.disable()
-    module = importlib.import_module(f"g1bt.cli.{'import_' if name == 'import' else name}")
+    module = importlib.import_module(f"g1bt.cli.{_MODULES_BY_COMMAND.get(name, name)}")
     if own_process:
         gc.freeze()
         gc.enable()

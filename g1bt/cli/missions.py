@@ -9,7 +9,7 @@ from g1bt.mission.model import Mission
 from g1bt.syntax.spelling import closest
 from g1bt.syntax.wording import listing, quote
 
-_FOLDER = Path("missions")
+_MISSIONS_FOLDER = Path("missions")
 
 
 def add_mission_arguments(parser: argparse.ArgumentParser) -> None:
@@ -18,8 +18,8 @@ def add_mission_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def add_behaviours_argument(parser: argparse.ArgumentParser) -> None:
-    about = "custom steps (default: ./behaviours); give it again for more folders"
-    parser.add_argument("--behaviours", action="append", type=Path, metavar="DIR", help=about)
+    help_text = "custom steps (default: ./behaviours); give it again for more folders"
+    parser.add_argument("--behaviours", action="append", type=Path, metavar="DIR", help=help_text)
 
 
 def add_lab_argument(parser: argparse.ArgumentParser) -> None:
@@ -27,30 +27,40 @@ def add_lab_argument(parser: argparse.ArgumentParser) -> None:
 
 
 def open_mission(args: argparse.Namespace) -> Mission:
+    """Returns the mission that the arguments name. Raises BadInput or MissionError."""
     return load_mission(find_mission(args.mission), overrides_from(args), args.behaviours)
 
 
 def missions_in(folder: Path) -> list[Path]:
-    """Its own YAML files, and those in its missions folder. None for what is no folder."""
-    homes = (folder, folder / _FOLDER) if folder.is_dir() else ()
-    return [path for home in homes for path in sorted(home.glob("*.y*ml"))]
+    """Returns a folder's own YAML files, and then those in its missions folder. What is no folder has none."""
+    if not folder.is_dir():
+        return []
+    return [path for parent in (folder, folder / _MISSIONS_FOLDER) for path in sorted(parent.glob("*.y*ml"))]
 
 
 def find_mission(name: str) -> Path:
-    """The file as given, then in ./missions; its ending may be left off."""
-    for folder in (Path(), _FOLDER):
+    """Returns the file as it is given, or else in ./missions. Its ending may be left off. Raises BadInput."""
+    for folder in (Path(), _MISSIONS_FOLDER):
         for ending in ("", ".yaml", ".yml"):
-            if (path := folder / f"{name}{ending}").exists() and not path.is_dir():
+            path = folder / f"{name}{ending}"
+            if path.exists() and not path.is_dir():
                 return path
-    known = {path.stem: path for path in missions_in(Path(name) if Path(name).is_dir() else Path())}
-    if match := closest(Path(name).stem, known):
-        fix = f"did you mean {quote(known[match])}?"
-    else:
-        fix = f"choose from {listing(map(str, known.values()))}" if known else "g1bt init DIR makes some examples"
-    raise BadInput(f"cannot find the mission {quote(name)}, here or in ./missions; {fix}")
+    raise BadInput(f"cannot find the mission {quote(name)}, here or in ./missions; {_fix_for_missing(Path(name))}")
+
+
+def _fix_for_missing(given: Path) -> str:
+    """Returns advice for a name that is no mission. If it is a folder, the advice is about the missions in there."""
+    folder = given if given.is_dir() else Path()
+    paths_by_stem = {path.stem: path for path in missions_in(folder)}
+    if match := closest(given.stem, paths_by_stem):
+        return f"did you mean {quote(paths_by_stem[match])}?"
+    if paths_by_stem:
+        return f"choose from {listing(map(str, paths_by_stem.values()))}"
+    return "g1bt init DIR makes some examples"
 
 
 def overrides_from(args: argparse.Namespace) -> dict[str, str]:
+    """Returns the values that --set gives to params, by name. Raises BadInput."""
     overrides = {}
     for setting in getattr(args, "set", ()):
         name, equals, value = setting.partition("=")

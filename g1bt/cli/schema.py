@@ -1,4 +1,4 @@
-"""g1bt schema"""
+"""`g1bt schema` prints the JSON Schema of missions, or the reference of the steps."""
 
 import argparse
 
@@ -15,5 +15,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def main(args: argparse.Namespace) -> int:
-    print_utf8((reference_page if args.markdown else schema_text)(load_steps(args.behaviours)))
+    registry = load_steps(args.behaviours)
+    print_utf8(reference_page(registry) if args.markdown else schema_text(registry))
     return 0

@@ -11,9 +11,9 @@ from contextlib import closing
 from pathlib import Path
 from urllib.parse import urlsplit
 
+from g1bt.cli.argument_types import LOOPBACK, host, port, speed
 from g1bt.cli.connection import add_robot_arguments, profile_from, refuse_stray_robot_flags
 from g1bt.cli.missions import add_behaviours_argument, add_lab_argument
-from g1bt.cli.view import LOOPBACK, host, port, speed
 from g1bt.common.errors import BadInput
 from g1bt.runtime.os_signals import diverted
 from g1bt.syntax.wording import plural, printable, quote

@@ -1,4 +1,4 @@
-"""g1bt sim"""
+"""`g1bt sim` serves the simulated robot over loopback DDS."""
 
 import argparse
 from contextlib import closing
@@ -16,7 +16,7 @@ from g1bt.robot.link import Request
 from g1bt.syntax.wording import format_clock, printable
 from g1bt.testing.scenarios.scenario_run import stage
 
-_LONGEST_PARAMETER = 160
+_MAX_PARAMETER_LENGTH = 160
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -30,35 +30,36 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def main(args: argparse.Namespace) -> int:
     # Never another interface: on a robot's network it would answer in the robot's place.
     profile = resolve_profile("lo", args.domain)
-    robot = _robot(args)
+    robot = _build_robot(args)
 
-    def tell(text: str) -> None:
+    def log(text: str) -> None:
         x, y, yaw = robot.pose
         print(f"{format_clock(robot.time)}  ({x:6.2f}, {y:6.2f}, {yaw:5.2f})  {printable(text)}", flush=True)
 
-    def tell_request(request: Request) -> None:
-        tell(f"{request.service} {request.api_id} {request.parameter[:_LONGEST_PARAMETER]}")
+    def log_request(request: Request) -> None:
+        log(f"{request.service} {request.api_id} {request.parameter[:_MAX_PARAMETER_LENGTH]}")
 
     with closing(open_bus(profile)) as bus:
         if is_served(bus):
             raise BadInput(f"A robot is on {profile} already. End that simulator, or give this one another --domain.")
-        server = SimServer(robot, bus, tell_request)
+        server = SimServer(robot, bus, log_request)
         flags = f"--robot lo --domain {profile.domain}" if profile.domain else "--robot lo"
         print(f"Simulated robot ready: use {flags} in another terminal. Ctrl-C ends it.", flush=True)
-        moving = False
+        was_moving = False
         while True:
             server.serve()
-            if robot.moving != moving:
-                moving = robot.moving
-                tell("starts to move" if moving else "stands")
+            if robot.moving != was_moving:
+                was_moving = robot.moving
+                log("starts to move" if robot.moving else "stands")
 
 
-def _robot(args: argparse.Namespace) -> SimulatedRobot:
+def _build_robot(args: argparse.Namespace) -> SimulatedRobot:
+    """Returns the robot of the scenario or of the mission. With neither, it stands on an empty floor."""
     if args.scenario:
-        return stage(*open_scenario(args), ALL_INTERFACES, args.seed)
+        scenario, mission = open_scenario(args)
+        return stage(scenario, mission, ALL_INTERFACES, args.seed)
+    seed = args.seed or 0
     if args.mission is None:
-        return SimulatedRobot(SimulationSetup.model_validate({}), seed=args.seed or 0, needs=ALL_INTERFACES)
+        return SimulatedRobot(SimulationSetup.model_validate({}), seed=seed, needs=ALL_INTERFACES)
     mission = open_mission(args)
-    return SimulatedRobot(
-        mission.simulation, mission.site, seed=args.seed or 0, needs=ALL_INTERFACES, map=mission.settings.map
-    )
+    return SimulatedRobot(mission.simulation, mission.site, seed=seed, needs=ALL_INTERFACES, map=mission.settings.map)

@@ -1,4 +1,4 @@
-"""g1bt stop"""
+"""`g1bt stop` stops the robot, whoever has started it."""
 
 import argparse
 import signal

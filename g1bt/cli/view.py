@@ -1,16 +1,16 @@
-"""g1bt view"""
+"""`g1bt view` serves the page of a record."""
 
 import argparse
-import math
 import sys
 import time
-from contextlib import closing, suppress
+from contextlib import closing
 from pathlib import Path
 
+from g1bt.cli.argument_types import LOOPBACK, host, port
 from g1bt.records.reader import Record
-from g1bt.syntax.wording import printable, quote
+from g1bt.syntax.wording import printable
 
-LOOPBACK = "127.0.0.1"
+_IDLE_SLEEP_S = 3600
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -28,24 +28,4 @@ def main(args: argparse.Namespace) -> int:
     with closing(PageServer(args.host, args.port, page_app(document))) as server:
         print(printable(f"Showing {record.path} until Ctrl-C at {server.address}"), file=sys.stderr, flush=True)
         while True:
-            time.sleep(3600)
-
-
-def port(text: str) -> int:
-    if text.isdecimal() and int(text) < 2**16:
-        return int(text)
-    raise argparse.ArgumentTypeError(f"{quote(text)} is no port; give a number up to 65535, and any file before it")
-
-
-def host(text: str) -> str:
-    # To a socket, an empty name is every interface: too much to get from a variable that was never set.
-    if not text.strip():
-        raise argparse.ArgumentTypeError("give an address of this computer, or 0.0.0.0 for all of them")
-    return text
-
-
-def speed(text: str) -> float:
-    with suppress(ValueError):
-        if (times := math.inf if text == "max" else float(text.removesuffix("x"))) > 0:
-            return times
-    raise argparse.ArgumentTypeError(f"give a number above 0, or max, and not {quote(text)}")
+            time.sleep(_IDLE_SLEEP_S)

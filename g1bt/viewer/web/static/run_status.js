@@ -1,4 +1,4 @@
-// Answers what phase a run is in and what holds its robot.
+// Answers what phase a run is in, what its robot is doing, and what holds it.
 
 /** @import { Scene } from "./page_data.js" */
 
@@ -16,6 +16,14 @@ export function isInPreflight(scene) {
  */
 export function isStopping(scene) {
   return scene.status?.phase === "stopping" || scene.status?.phase === "ended";
+}
+
+/**
+ * Returns the kind of thing that the robot is doing, such as "walking", "blocked" or "idle".
+ * @param {Scene} scene
+ */
+export function activityKind(scene) {
+  return scene.status?.activity.kind ?? "idle";
 }
 
 /**

@@ -1,13 +1,13 @@
 // The line in the header that says what the robot is doing and why, in words that read from the back of a room.
 
-/** @import { Pose, RunEnd, TreeNode } from "../page_data.js" */
+/** @import { Pose, RunEnd, Scene, TreeNode } from "../page_data.js" */
 /** @import { Moment, Signals } from "../timeline.js" */
 /** @import { Tone } from "./outcome.js" */
 
 import { find, setText } from "../dom.js";
 import { toDegrees } from "../math.js";
 import { isGuard } from "../nodes.js";
-import { holdLabels, isInPreflight, isPaused, isStopping } from "../run_status.js";
+import { activityKind, holdLabels, isInPreflight, isPaused, isStopping } from "../run_status.js";
 import { END_STATUSES } from "./outcome.js";
 
 const MIN_WALKING_SPEED_M_PER_S = 0.1;
@@ -75,21 +75,43 @@ function describeRunning({ scene, signals, statuses, activeNodes }, nodes, posit
     return { tone: "held", headline: "Waiting for an answer", detail };
   }
   if (activeGuard) {
-    const isWalking = Boolean(scene.target) && (signals.speed ?? 0) > MIN_WALKING_SPEED_M_PER_S;
+    const isWalking = isWalkingUnderGuard(scene, signals);
     const headline = `Guard: ${activeGuard.guard_name}`;
     return { tone: "held", headline, detail: isWalking ? `Walking to ${scene.target}` : detail };
   }
-  if (!scene.target) {
-    const fallback = isHeld ? "Holding" : "Running";
-    return { tone: "busy", headline: activeLabel ?? fallback, detail };
-  }
-  if (isHeld) {
+  if (isHeld && scene.target) {
     return { tone: "held", headline: "Holding", detail };
   }
-  if (signals.obstacle) {
+  if (isBlocked(scene, signals)) {
     return { tone: "held", headline: "Blocked", detail: `On the way to ${scene.target}` };
   }
-  return { tone: "busy", headline: `Walking to ${scene.target}`, detail };
+  if (activityKind(scene) === "walking") {
+    return { tone: "busy", headline: `Walking to ${scene.target}`, detail };
+  }
+  const fallback = isHeld ? "Holding" : "Running";
+  return { tone: "busy", headline: activeLabel ?? fallback, detail };
+}
+
+/**
+ * Returns whether an obstacle is in the robot's way.
+ * A record from before release 0.3.0 has "walking" for that too, and only its signal tells the two apart.
+ * @param {Scene} scene
+ * @param {Signals} signals
+ */
+function isBlocked(scene, signals) {
+  const kind = activityKind(scene);
+  return kind === "blocked" || (kind === "walking" && Boolean(signals.obstacle));
+}
+
+/**
+ * Returns whether the robot is moving towards a place while a guard is in charge.
+ * A record from before release 0.3.0 has "idle" for whatever a guard does, and only the speed tells of a walk.
+ * @param {Scene} scene
+ * @param {Signals} signals
+ */
+function isWalkingUnderGuard(scene, signals) {
+  const mayBeWalking = ["walking", "blocked", "idle"].includes(activityKind(scene)) && Boolean(scene.target);
+  return mayBeWalking && (signals.speed ?? 0) > MIN_WALKING_SPEED_M_PER_S;
 }
 
 /** @param {Signals} signals */
