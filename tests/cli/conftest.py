@@ -6,7 +6,7 @@ import pytest
 from g1bt.cli.main import main
 
 
-class Done(NamedTuple):
+class CommandResult(NamedTuple):
     code: int
     out: str
     err: str
@@ -23,6 +23,6 @@ def g1bt_command(tmp_path, monkeypatch, capsys):
             code = main([str(argument) for argument in arguments])
         except SystemExit as exit:
             code = exit.code
-        return Done(code, *capsys.readouterr())
+        return CommandResult(code, *capsys.readouterr())
 
     return run

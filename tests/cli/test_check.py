@@ -133,4 +133,5 @@ def test_a_working_folder_stands_for_its_own_files_and_those_in_missions(g1bt_co
     (tmp_path / "missions/slip.yaml").write_text("steps: [wiat: 1s]", encoding="utf-8")
     done = g1bt_command("check", ".")
     assert done.code == 2
-    assert "rounds.yaml: ok" in done.out and "slip.yaml: 1 error" in done.out
+    assert "rounds.yaml: ok" in done.out
+    assert "slip.yaml: 1 error" in done.out

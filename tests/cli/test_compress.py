@@ -81,7 +81,8 @@ def test_the_advice_for_a_damaged_one_works(g1bt_command, run):
     lines = gzip.decompress(path.read_bytes()).splitlines(keepends=True)
     path.write_bytes(gzip.compress(b"".join([*lines[:50], b"{oops\n", *lines[50:]])))
     done = g1bt_command("replay", path)
-    assert (done.code, f"{path}:51: this line is damaged" in done.err) == (2, True)
+    assert done.code == 2
+    assert f"{path}:51: this line is damaged" in done.err
     subprocess.run(done.err.rpartition(": ")[2], shell=True, check=True)
     assert "Identical: the same decisions in 49 ticks" in g1bt_command("replay", "rest.jsonl").out
 

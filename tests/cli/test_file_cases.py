@@ -51,7 +51,8 @@ def numbered(stem):
 )
 def test_import(g1bt_command, words, places, note):
     done = g1bt_command("import", *words.split(), "-o", "site.yaml")
-    assert done.code == 0 and note in done.err, done.err
+    assert done.code == 0, done.err
+    assert note in done.err
     site = load_site(Path("site.yaml"))
     assert {name: place[:3] for name, place in site.places.items()} == {
         name: pytest.approx(pose, abs=1e-3) for name, pose in places.items()
@@ -61,11 +62,13 @@ def test_import(g1bt_command, words, places, note):
 
 def test_a_code_page_is_asked_for_unless_there_is_text_enough(g1bt_command, tmp_path):
     done = g1bt_command("import", "excel_gbk.csv")
-    assert done.code == 2 and "--encoding" in done.err
+    assert done.code == 2
+    assert "--encoding" in done.err
     names = "Кухня Приёмная Коридор Лаборатория Склад Столовая Библиотека Мастерская Переговорная Вход".split()  # noqa: SIM905
     (tmp_path / "ru.csv").write_bytes("\n".join(["name,x,y", *(f"{name},1,2" for name in names)]).encode("cp1251"))
     done = g1bt_command("import", "ru.csv")
-    assert all(name in done.out for name in names) and "cp1251" in done.err
+    assert all(name in done.out for name in names)
+    assert "cp1251" in done.err
 
 
 def test_a_list_of_stops_can_be_patrolled(g1bt_command, tmp_path):
@@ -77,7 +80,8 @@ def test_a_list_of_stops_can_be_patrolled(g1bt_command, tmp_path):
 
 def test_a_stray_byte_is_forgiven_only_in_a_comment(g1bt_command, tmp_path):
     done = g1bt_command("check", "comment_cp1252.yaml")
-    assert done.code == 0 and "encoding" in done.out + done.err
+    assert done.code == 0
+    assert "encoding" in done.out + done.err
     (tmp_path / "text.yaml").write_bytes("steps: [say: 'Room #1, Küche']".encode("cp1252"))
     assert g1bt_command("check", "text.yaml").code == 2
 
@@ -116,8 +120,10 @@ def test_a_console_in_cp1252():
 
     assert b"|- init_pose dock" in output("show", "missions/slash.yaml")
     schema = output("schema").decode()
-    assert "°" in schema and all(f'"{value}"' in schema for value in ("wave", "magenta", "F2", "skip"))
-    assert '"title": "guard"' in schema and "GuardRule" not in schema
+    assert "°" in schema
+    assert all(f'"{value}"' in schema for value in ("wave", "magenta", "F2", "skip"))
+    assert '"title": "guard"' in schema
+    assert "GuardRule" not in schema
 
 
 def test_workers_that_are_spawned(g1bt_command, monkeypatch):

@@ -39,7 +39,9 @@ def test_each_step_has_an_example_that_runs(lab, monkeypatch, verb):
 def test_help_opens_with_the_example_and_lists_the_fields(g1bt_command):
     code, out, _ = g1bt_command("help", "goto")
     assert (code, out.splitlines()[0]) == (0, "  - goto: kitchen")
-    assert "blocked_timeout" in out and "`" not in out and "Example:" not in out
+    assert "blocked_timeout" in out
+    assert "`" not in out
+    assert "Example:" not in out
 
 
 def test_help_alone_lists_every_step_and_a_labs_own(g1bt_command):

@@ -101,7 +101,8 @@ def test_no_path_leads_to_a_place_in_a_mask(g1bt_command, tmp_path):
 def test_with_no_route_the_site_and_the_cut_are_drawn(g1bt_command, tmp_path):
     def heights():
         code, _, error = g1bt_command("show", "no_route.yaml", "--route", "-o", "r.svg")
-        assert (code, "no route to shelf from dock" in error) == (2, True)
+        assert code == 2
+        assert "no route to shelf from dock" in error
         picture = ElementTree.parse(tmp_path / "r.svg")
         assert picture.find("{*}image") is not None
         return {text.text: float(text.get("y")) for text in picture.iterfind("{*}text")}

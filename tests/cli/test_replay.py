@@ -65,7 +65,8 @@ def test_an_edited_mission(g1bt_command, record, tmp_path, old, new, words):
 def test_a_torn_record_opens(g1bt_command, record):
     record.write_bytes(record.read_bytes()[:50_001])
     done = g1bt_command("replay", "runs")
-    assert (done.code, "stops before its run ended" in done.out) == (0, True)
+    assert done.code == 0
+    assert "stops before its run ended" in done.out
 
 
 @pytest.mark.parametrize(
@@ -80,7 +81,8 @@ def test_a_torn_record_opens(g1bt_command, record):
 def test_a_bad_record_gets_a_message(g1bt_command, record, old, new, words):
     record.write_text(record.read_text().replace(old, new, 1))
     done = g1bt_command("replay", record)
-    assert (done.code, words in done.err) == (2, True)
+    assert done.code == 2
+    assert words in done.err
 
 
 class TestFormat1:

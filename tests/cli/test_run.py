@@ -10,6 +10,8 @@ import time
 import pytest
 
 import g1bt
+from g1bt.g1.protocol.slam import PAUSE
+from g1bt.records.codec import outgoing_in
 from g1bt.records.reader import Record
 from tests.driving import SITE, write
 
@@ -76,7 +78,8 @@ def test_a_failure_is_explained(g1bt_command, tmp_path):
 def test_a_bad_command_line(g1bt_command, tmp_path, arguments, words):
     write(tmp_path, WALK)
     done = g1bt_command("run", *arguments)
-    assert (done.code, words in done.err) == (2, True)
+    assert done.code == 2
+    assert words in done.err
 
 
 def test_a_mission_cannot_steer_the_terminal(g1bt_command, tmp_path):
@@ -110,8 +113,11 @@ def test_a_signal_or_a_closed_pipe_stops_the_robot(tmp_path, how):
             process.send_signal(how)
         assert process.wait(30) == 128 + how
     *ticks, last = Record(tmp_path / "runs").entries()
-    assert [sent[2] for entry in ticks for sent in entry.get("out", ())][-1] == 1201
-    assert (last["end"]["status"], last["end"]["log"], last["end"]["stop_confirmed"]) == ("interrupted", [], True)
+    requests = [request for tick in ticks for request in outgoing_in(tick)]
+    assert requests[-1].api_id == PAUSE
+    assert last["end"]["status"] == "interrupted"
+    assert last["end"]["log"] == []
+    assert last["end"]["stop_confirmed"] is True
 
 
 def test_ctrl_c_gets_out_of_a_step_that_blocks(tmp_path):

@@ -9,6 +9,8 @@ import pytest
 from mcap.reader import make_reader
 
 from g1bt.cli.main import main
+from g1bt.g1.protocol.audio import PLAY
+from g1bt.g1.protocol.slam import GOTO, INIT_POSE
 from tests.viewer.watching import record_of
 
 FORMULAS = ["=1+1", "+1", "-2+3", "@SUM(A1)", " =A1"]
@@ -84,9 +86,16 @@ def test_mcap_reads_back_and_every_message_fits_its_schema(record, tmp_path):
         assert (at - began, 2 * math.atan2(turn["z"], turn["w"])) == pytest.approx((time, yaw), abs=1e-3)
     last = topics["/log", "foxglove.Log"][-1][1]
     assert (last["level"], last["message"][:6]) == (4, "Failed")
-    assert {1804, 1102} <= {body["api_id"] for _, body in topics["/requests", "g1bt.Request"]}
+    assert {INIT_POSE, GOTO} <= {body["api_id"] for _, body in topics["/requests", "g1bt.Request"]}
     assert topics["/signals", "g1bt.Signals"][-1][1]["battery"] > 90
     assert ("failure", "steps.4") in [(body["kind"], body["node"]) for _, body in topics["/events", "g1bt.Event"]]
+
+
+def test_mcap_has_the_requests_that_stream_a_sound(tmp_path):
+    record = record_of(tmp_path, "steps: [say: {text: Hallo, language: de}]")
+    with exported(record.path, tmp_path / "run.mcap").open("rb") as file:
+        requests = [json.loads(message.data) for _, _, message in make_reader(file).iter_messages("/requests")]
+    assert PLAY in [request["api_id"] for request in requests]
 
 
 @pytest.mark.parametrize("suffix", FORMATS)
@@ -120,19 +129,22 @@ def test_no_edit_of_a_record_gives_a_traceback(record, tmp_path):
     assert codes == {0, 2}
 
 
-def test_an_export_never_replaces_the_record_and_says_what_is_wrong_with_its_name(record, tmp_path, capsys):
+@pytest.mark.parametrize(
+    ("name", "words"),
+    [
+        ("record.csv", "the record itself"),
+        ("link.csv", "the record itself"),
+        ("run.pdf", ".html, .csv, .mcap"),
+        ("nowhere/run.csv", "no such folder"),
+        ("folder.csv", "cannot write"),
+    ],
+)
+def test_an_export_never_replaces_the_record_and_says_what_is_wrong(record, tmp_path, capsys, name, words):
     copy = tmp_path / "record.csv"
     copy.write_bytes(record.path.read_bytes())
     (tmp_path / "link.csv").symlink_to(copy)
     (tmp_path / "folder.csv").mkdir()
-    for name, words in {
-        "record.csv": "the record itself",
-        "link.csv": "the record itself",
-        "run.pdf": ".html, .csv, .mcap",
-        "nowhere/run.csv": "no such folder",
-        "folder.csv": "cannot write",
-    }.items():
-        assert main(["export", str(copy), "-o", str(tmp_path / name)]) == 2
-        assert words in capsys.readouterr().err
+    assert main(["export", str(copy), "-o", str(tmp_path / name)]) == 2
+    assert words in capsys.readouterr().err
     assert copy.read_bytes() == record.path.read_bytes()
     assert len(list(tmp_path.iterdir())) == 3

@@ -7,6 +7,8 @@ import re
 import pytest
 from playwright.sync_api import expect
 
+from g1bt.records.codec import events_in
+from g1bt.records.reader import Record
 from g1bt.viewer.export.files import export
 from tests.browsing import MARKUP, centre, spot
 from tests.viewer.watching import record_of, until
@@ -137,9 +139,7 @@ def test_the_slider_shows_any_moment_of_a_record(tmp_path, page):
           - fail: Out of biscuits
         """,
     )
-    began = {
-        id: entry["t"] for entry in record.entries() for kind, id, _ in entry.get("events", ()) if kind == "running"
-    }
+    began = {event.node: line["t"] for line in record.entries() for event in events_in(line) if event.kind == "running"}
     open_report(page, record)
     expect(page.locator("#outcome")).to_contain_text("Out of biscuits")
     expect(page.locator("#source .failed")).to_contain_text("- fail: Out of biscuits")
@@ -207,6 +207,38 @@ def test_a_report_names_the_guards_and_labels_the_rows_of_the_summary(tmp_path, 
     expect(page.locator("#guards li")).to_have_text(["Flat", "battery < 9, abort"])
     expect(page.locator("#outcome b")).to_have_text(["Step", "", "Why", "", "Record"])
     expect(page.locator("#outcome .quoted")).to_have_text('- fail: "Pose: lost"')
+
+
+def as_in_release_0_2(record):
+    """Returns the record without the keys that later releases have added for the page."""
+    header, *lines = map(json.loads, record.path.read_bytes().splitlines())
+    for node in header["nodes"]:
+        del node["name"]
+    for line in lines:
+        if "scene" in line:
+            del line["scene"]["status"]
+    record.path.write_text("".join(f"{json.dumps(line)}\n" for line in [header, *lines]), encoding="utf-8")
+    return Record(record.path)
+
+
+@pytest.mark.parametrize("is_old", [False, True])
+def test_a_report_tells_of_a_walk_an_obstacle_and_a_guards_walk(tmp_path, page, is_old):
+    mission = """
+        guards:
+          - {name: Flat, when: battery < 30, do: [goto: home], then: finish}
+          - {when: tilt > 1, then: abort}
+        steps: [init_pose: home, goto: far]
+        simulation: {events: [{at: 10s, obstacle: ahead, for: 8s}, {at: 25s, battery: 25}]}
+        """
+    record = record_of(tmp_path, mission)
+    open_report(page, as_in_release_0_2(record) if is_old else record)
+    expect(page.locator("#guards li")).to_have_text(["Flat", "tilt > 1, abort"])
+    slide(page, 8)
+    expect(page.locator("#headline")).to_have_text("Walking to far")
+    slide(page, 15)
+    expect(page.locator("#status")).to_have_text("BlockedOn the way to far")
+    slide(page, 38)
+    expect(page.locator("#status")).to_have_text("Guard: FlatWalking to home")
 
 
 def test_a_damaged_report_says_so(tmp_path, page):
