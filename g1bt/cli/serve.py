@@ -40,8 +40,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def main(args: argparse.Namespace) -> int:
-    from g1bt.console.console import Console, Options
-    from g1bt.console.job import Setup
+    from g1bt.console.console import Console, ConsoleOptions
+    from g1bt.console.run_request import RunSettings
     from g1bt.console.schedules import local_now
 
     refuse_stray_robot_flags(args)
@@ -51,7 +51,7 @@ def main(args: argparse.Namespace) -> int:
         raise BadInput(f"there is no folder {args.folder}; g1bt init {args.folder} makes one with examples")
     if not re.fullmatch(r"[\w.~+/=-]*", token := os.environ.get("G1BT_TOKEN", ""), re.ASCII):
         raise BadInput("G1BT_TOKEN may hold letters, digits and - . _ ~ + / =, and nothing else")
-    setup = Setup(
+    setup = RunSettings(
         profile=None if args.robot is None else profile_from(args),
         speed=None if args.speed == math.inf else args.speed or _WATCHABLE,
         behaviours=args.behaviours and [folder.resolve() for folder in args.behaviours],
@@ -59,7 +59,7 @@ def main(args: argparse.Namespace) -> int:
         outside=args.outside,
     )
     private = (Path(args.robot).resolve(),) if args.robot else ()
-    options = Options(
+    options = ConsoleOptions(
         args.host, args.port, token, args.public_url, round(args.keep * 1e6), args.allow_schedules, private
     )
     os.chdir(args.folder)

@@ -12,10 +12,10 @@ from g1bt.g1.sim.robot import SimulatedRobot
 from g1bt.robot.link import Link
 from g1bt.steps.builtin.slam import check_address
 from g1bt.syntax.wording import plural, printable, quote
-from g1bt.teach.console import Console, find_spot
 from g1bt.teach.place_finder import PlaceFinder
+from g1bt.teach.shell import TeachShell, find_spot
 from g1bt.teach.site_file import SiteFile
-from g1bt.teach.taught_robot import Refused, TaughtRobot
+from g1bt.teach.taught_robot import TaughtRobot, TeachingRefused
 from g1bt.viewer.terminal.keyboard import at_terminal
 
 _ORIGIN = Place(0.0, 0.0, 0.0)
@@ -44,7 +44,9 @@ def main(args: argparse.Namespace) -> int:
         finder = PlaceFinder(TaughtRobot(link), site_file, _say)
         site_file.map = address
         address = address or (_SIMULATED_MAP if args.robot is None else None)
-        console = Console(finder, _find_robot(finder, guess, address, insist=args.at is not None), typing=at_terminal())
+        console = TeachShell(
+            finder, _find_robot(finder, guess, address, insist=args.at is not None), typing=at_terminal()
+        )
         try:
             console.run()
         finally:
@@ -69,8 +71,8 @@ def _guess(args: argparse.Namespace, site_file: SiteFile) -> tuple[Place, str | 
         address = None if address is None else check_address(address)
         usual = step.at if step else places.get("home", _ORIGIN)
         guess = usual if args.at is None else find_spot(args.at, places)
-    except (ValueError, Refused) as error:
-        raise BadInput(f"{'--at' if isinstance(error, Refused) else 'the map'}: {error}") from None
+    except (ValueError, TeachingRefused) as error:
+        raise BadInput(f"{'--at' if isinstance(error, TeachingRefused) else 'the map'}: {error}") from None
     if contents.map and args.map not in (None, own, contents.map):
         fix = "places from two maps do not fit together: teach into another file, or change its `map`"
         raise BadInput(f"{args.file} is for the map {quote(contents.map)}, not {quote(args.map)}; {fix}")
@@ -99,7 +101,7 @@ def _find_robot(finder: PlaceFinder, guess: Place, address: str | None, *, insis
         address = finder.site_file.map = loaded
     try:
         if busy := taught.busy():
-            raise Refused(busy)
+            raise TeachingRefused(busy)
         if not insist and localisation.fix is not None and not localisation.fault:
             if address and loaded and PurePosixPath(loaded).stem != PurePosixPath(address).stem:
                 _say(f"warning: the robot is on the map {quote(loaded)}, not {quote(address)}; :at PLACE loads that")
@@ -108,6 +110,6 @@ def _find_robot(finder: PlaceFinder, guess: Place, address: str | None, *, insis
             raise BadInput("the robot needs a map to localise on; give its address, as in --map /home/unitree/lab.pcd")
         else:
             finder.localise(guess, address)
-    except Refused as refusal:
+    except TeachingRefused as refusal:
         raise RobotUnavailable(f"cannot teach: {refusal}") from None
     return address

@@ -10,7 +10,7 @@ from fastapi.exceptions import RequestValidationError
 
 from g1bt.common.errors import BadInput
 from g1bt.console.dispatcher import Dispatcher
-from g1bt.console.refusals import Mistake, Refusal
+from g1bt.console.errors import ApiError, Unprocessable
 from g1bt.console.routes.editing import editing_routes
 from g1bt.console.routes.roles import routers
 from g1bt.console.routes.running import running_routes
@@ -18,7 +18,7 @@ from g1bt.console.routes.watching import watching_routes
 from g1bt.console.schedules import Schedules
 from g1bt.records.schema import Entry
 from g1bt.viewer.web.document import floor_plan_html, hash_source, linked_script, read_static, shared_styles
-from g1bt.viewer.web.server import Json, page_app
+from g1bt.viewer.web.server import AsciiJsonResponse, page_app
 
 # Where two rules are equally specific, that of the later style sheet wins.
 _SHARED_STYLE_SHEETS = ("base", "layout", "stage", "panels", "diagram")
@@ -26,7 +26,7 @@ _ACE_SCRIPTS = ("ace", "mode-yaml", "ext-searchbox")
 
 
 def console_app(dispatcher: Dispatcher, schedules: Schedules, guest_link: Callable[[], str]) -> FastAPI:
-    mistakes = (Refusal, RequestValidationError, BadInput, ValueError, RecursionError, OSError)
+    mistakes = (ApiError, RequestValidationError, BadInput, ValueError, RecursionError, OSError)
     app = page_app(
         _document(),
         title="g1bt",
@@ -57,11 +57,11 @@ def console_app(dispatcher: Dispatcher, schedules: Schedules, guest_link: Callab
 
 async def _refused(request: Request, error: Exception) -> Response:
     if isinstance(error, RequestValidationError):
-        error = Mistake("; ".join(f"{'.'.join(map(str, one['loc']))}: {one['msg']}" for one in error.errors()))
+        error = Unprocessable("; ".join(f"{'.'.join(map(str, one['loc']))}: {one['msg']}" for one in error.errors()))
     elif isinstance(error, OSError):
-        return Json({"detail": f"{error.filename}: {error.strerror}", "problems": []}, 507)
-    refusal = error if isinstance(error, Refusal) else Mistake(str(error))
-    return Json({"detail": str(refusal), "problems": refusal.problems}, refusal.status)
+        return AsciiJsonResponse({"detail": f"{error.filename}: {error.strerror}", "problems": []}, 507)
+    refusal = error if isinstance(error, ApiError) else Unprocessable(str(error))
+    return AsciiJsonResponse({"detail": str(refusal), "problems": refusal.problems}, refusal.status)
 
 
 def _document() -> bytes:

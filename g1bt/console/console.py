@@ -12,18 +12,18 @@ from g1bt.console.dispatcher import Dispatcher
 from g1bt.console.files.catalogue import Catalogue
 from g1bt.console.files.folder import Folder
 from g1bt.console.history import History
-from g1bt.console.job import Setup
 from g1bt.console.routes.roles import GUEST, OPERATOR
+from g1bt.console.run_request import RunSettings
 from g1bt.console.schedules import Schedules
 from g1bt.g1.dds.client.interfaces import interfaces
 from g1bt.g1.dds.client.profile import on_robot_subnet
 from g1bt.runtime.lab.settings import load_lab
 from g1bt.syntax.text import MAX_FILE_BYTES
-from g1bt.viewer.web.gate import Access
+from g1bt.viewer.web.auth import AccessPolicy
 from g1bt.viewer.web.server import PageServer, new_token
 
 
-class Options(NamedTuple):
+class ConsoleOptions(NamedTuple):
     host: str = "127.0.0.1"
     port: int = 0
     token: str | None = None
@@ -34,13 +34,13 @@ class Options(NamedTuple):
 
 
 class Console:
-    def __init__(self, setup: Setup, options: Options) -> None:
+    def __init__(self, setup: RunSettings, options: ConsoleOptions) -> None:
         """Serves from now until `close`, and starts nothing."""
         on_robot = setup.profile is not None
         folder = Folder(filter(None, (setup.lab, *options.private)))
         catalogue = Catalogue(folder, setup.behaviours, load_lab(setup.lab), on_robot=on_robot)
         self.tokens = {OPERATOR: options.token or new_token(), GUEST: new_token()}
-        access = Access(
+        access = AccessPolicy(
             {token: role for role, token in self.tokens.items()}, 401, MAX_FILE_BYTES, options.public_origin
         )
         with ExitStack() as stack:

@@ -11,12 +11,12 @@ from pathlib import Path
 
 from g1bt.common.errors import BadInput
 from g1bt.common.geometry import Pose
+from g1bt.console.errors import Conflict, NotFound, Unprocessable
 from g1bt.console.files.catalogue import Catalogue, Listed
 from g1bt.console.history import History
-from g1bt.console.job import Job, Setup, Standing, going_to
-from g1bt.console.lookout import Condition, Lookout, battery_reasons
-from g1bt.console.refusals import Conflict, Mistake, NotFound
-from g1bt.console.run import Run
+from g1bt.console.managed_run import ManagedRun
+from g1bt.console.robot_monitor import RobotCondition, RobotMonitor, battery_reasons
+from g1bt.console.run_request import RunRequest, RunSettings, SimulatorSnapshot, going_to
 from g1bt.records.files import record_name
 from g1bt.records.reader import Record
 from g1bt.records.resume import resume
@@ -30,49 +30,49 @@ _TRIAL_SPEED = 3.0
 
 
 class Dispatcher:
-    def __init__(self, catalogue: Catalogue, history: History, setup: Setup) -> None:
+    def __init__(self, catalogue: Catalogue, history: History, setup: RunSettings) -> None:
         self.catalogue, self.history, self.setup = catalogue, history, setup
         self._lock = threading.RLock()
-        self.latest: Run | None = None  # the one that runs, or else the last that did
-        self.trial: Run | None = None
-        self.queue: list[Run] = []
+        self.latest: ManagedRun | None = None  # the one that runs, or else the last that did
+        self.trial: ManagedRun | None = None
+        self.queue: list[ManagedRun] = []
         self.held: str | None = None  # why the queue and the schedules wait
         self._running = False
         self._stops = 0
-        self._next: Run | None = None  # the way home, which goes before the queue
+        self._next: ManagedRun | None = None  # the way home, which goes before the queue
         self._ended: deque[Entry] = deque(maxlen=20)  # some have no record
-        self._lookout = setup.profile and Lookout(setup.profile)
-        self._standing: Standing | None = None
+        self._lookout = setup.profile and RobotMonitor(setup.profile)
+        self._standing: SimulatorSnapshot | None = None
         self._mission: str | None = None  # whose site the robot is in
         self._start = self.site_mission().start if catalogue.all() else None
         self._recall()
 
-    def start(self, name: str, overrides: Mapping[str, str], *, queue: bool = False, by: str = "hand") -> Run:
+    def start(self, name: str, overrides: Mapping[str, str], *, queue: bool = False, by: str = "hand") -> ManagedRun:
         stops = self._stops
-        job = Job(self.catalogue.find(name).about["file"], dict(overrides), by=by)
+        job = RunRequest(self.catalogue.find(name).about["file"], dict(overrides), by=by)
         return self._admit(job, self._vet(job), stops, queue=queue)
 
-    def resume(self, id: str) -> Run:
+    def resume(self, id: str) -> ManagedRun:
         stops, summary, path = self._stops, self.history.summary(id), self.history.path(id)
-        job = Job(self.catalogue.find(summary["mission"]).about["file"], summary["params"], resumes=path)
+        job = RunRequest(self.catalogue.find(summary["mission"]).about["file"], summary["params"], resumes=path)
         if self.history.newest(1) != [summary]:
             raise Conflict("the robot has had another run since, so it is not where that one left off; start afresh")
         mission = self.catalogue.require_sound(job.file, job.overrides, {})
         try:
             resume(Record(path), mission, on_robot=self.setup.profile is not None)
         except BadInput as error:
-            raise Mistake(str(error)) from None
+            raise Unprocessable(str(error)) from None
         return self._admit(job, mission.name, stops, queue=False)
 
-    def go_home(self) -> Run:
+    def go_home(self) -> ManagedRun:
         """Stops what runs, and then walks to the place called home, or else to where the mission starts."""
         stops, file = self._stops, self.site_mission().about["file"]
         overrides = self.latest.job.overrides if self.latest and self.latest.job.file == file else {}
         mission = self.catalogue.require_sound(file, overrides, {})
         starts = (step.step.at.name for step in mission.steps.walk() if isinstance(step.step, InitPose))
         if not (place := "home" if "home" in mission.site.places else next(filter(None, starts), None)):
-            raise Mistake(f"{file} has no place called home, and starts at no named place; add one")
-        job = Job(file, overrides, {file: going_to(str(place), mission.sources[0].text)}, by="home")
+            raise Unprocessable(f"{file} has no place called home, and starts at no named place; add one")
+        job = RunRequest(file, overrides, {file: going_to(str(place), mission.sources[0].text)}, by="home")
         title = self._vet(job)
         with self._lock:
             localised = self._lookout.condition.pose if self._lookout else self._standing and self._standing.localised
@@ -81,13 +81,13 @@ class Dispatcher:
             if not self._running or stops != self._stops:
                 return self._admit(job, title, stops, queue=False)
             self.stop()
-            self._next = run = Run(self._new_id("home"), job, title)
+            self._next = run = ManagedRun(self._new_id("home"), job, title)
             return run
 
-    def try_out(self, file: str, drafts: Mapping[str, str]) -> Run:
+    def try_out(self, file: str, drafts: Mapping[str, str]) -> ManagedRun:
         """In a simulator of its own, with no record and no call to an endpoint."""
-        job = Job(file, drafts=dict(drafts))
-        run = Run(f"trial-{self._new_id('mission')}", job, self._vet(job))
+        job = RunRequest(file, drafts=dict(drafts))
+        run = ManagedRun(f"trial-{self._new_id('mission')}", job, self._vet(job))
         with self._lock:
             _stop(self.trial)
             setup = replace(self.setup, profile=None, speed=_TRIAL_SPEED, outside=False, runs_dir=None)
@@ -95,7 +95,7 @@ class Dispatcher:
             self.trial = run
         return run
 
-    def stop(self, run: Run | None = None) -> None:
+    def stop(self, run: ManagedRun | None = None) -> None:
         """That run, or else whatever moves or is about to."""
         with self._lock:
             if run is not None and run is self.trial:
@@ -131,7 +131,7 @@ class Dispatcher:
         if self._lookout:
             self._lookout.close()
 
-    def live(self, id: str) -> Run | None:
+    def live(self, id: str) -> ManagedRun | None:
         return next((run for run in (self.latest, self._next, self.trial, *self.queue) if run and run.id == id), None)
 
     def run(self, id: str) -> Entry:
@@ -186,7 +186,7 @@ class Dispatcher:
             missions.values(), key=lambda listed: (len((listed.site or {}).get("places", ())), bool(listed.start))
         )
 
-    def _condition(self) -> Condition:
+    def _condition(self) -> RobotCondition:
         if self._lookout:
             return self._lookout.condition
         standing, signals = self._standing, self.latest.signals if self.latest and self._running else {}
@@ -194,7 +194,7 @@ class Dispatcher:
         if signals.get("pose.x") is not None:
             pose = Pose(signals["pose.x"], signals["pose.y"], signals["pose.yaw"])
         battery = signals.get("battery") or battery
-        return Condition(pose, battery, battery_reasons(battery))
+        return RobotCondition(pose, battery, battery_reasons(battery))
 
     def _recall(self) -> None:
         """Where the last console left off."""
@@ -204,14 +204,14 @@ class Dispatcher:
                 self.held = "the last run did not succeed"
             if last["by"] and last["left"]:
                 battery = 100.0 if result["battery"] is None else result["battery"]
-                self._standing = Standing(
+                self._standing = SimulatorSnapshot(
                     last["left"]["map"], Pose(*last["left"]["pose"]), battery, bool(result["pose"])
                 )
 
-    def _vet(self, job: Job) -> str:
+    def _vet(self, job: RunRequest) -> str:
         return self.catalogue.require_sound(job.file, job.overrides, job.drafts).name
 
-    def _admit(self, job: Job, title: str, stops: int, *, queue: bool) -> Run:
+    def _admit(self, job: RunRequest, title: str, stops: int, *, queue: bool) -> ManagedRun:
         with self._lock:
             if stops != self._stops:
                 raise Conflict("somebody pressed Stop while the mission was being checked; start it again")
@@ -219,7 +219,7 @@ class Dispatcher:
                 raise Conflict('another run is going on; stop it, wait for it, or add "queue": true')
             if len(self.queue) >= _LONGEST_QUEUE:
                 raise Conflict(f"the queue is full at {_LONGEST_QUEUE} runs")
-            run = Run(self._new_id("home" if job.by == "home" else Path(job.file).stem), job, title)
+            run = ManagedRun(self._new_id("home" if job.by == "home" else Path(job.file).stem), job, title)
             if self._running or (queue and self.queue):
                 self.queue = [*self.queue, run]
             else:
@@ -234,13 +234,13 @@ class Dispatcher:
             id for id in ids if not (id in taken or self.live(id) or self.live(f"trial-{id}") or self.history.has(id))
         )
 
-    def _begin(self, run: Run, *, vetted: bool = False) -> None:
+    def _begin(self, run: ManagedRun, *, vetted: bool = False) -> None:
         self.latest, self._running, self._mission = run, True, Path(run.job.file).stem
         # A mission may have been edited while it waited.
         vet = (lambda: None) if vetted else partial(self._vet, run.job)
         run.begin(self.setup, self._standing, vet, partial(self._after, run))
 
-    def _after(self, run: Run) -> None:
+    def _after(self, run: ManagedRun) -> None:
         with self._lock:
             run.ended.set()
             result = run.result or {}
@@ -263,13 +263,13 @@ class Dispatcher:
             self._begin(self.queue[0])
             self.queue = self.queue[1:]
 
-    def _cancel(self, run: Run | None) -> None:
+    def _cancel(self, run: ManagedRun | None) -> None:
         if run:
             run.cancel()
             self._ended.append(run.as_json())
 
 
-def _stop(run: Run | None) -> None:
+def _stop(run: ManagedRun | None) -> None:
     with suppress(Conflict):  # it has ended already
         if run:
             run.order({"action": "stop"})

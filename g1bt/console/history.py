@@ -10,7 +10,7 @@ from contextlib import suppress
 from pathlib import Path, PureWindowsPath
 
 from g1bt.common.errors import BadInput
-from g1bt.console.refusals import NotFound
+from g1bt.console.errors import NotFound
 from g1bt.records.files import GZIP_SUFFIX, SUFFIX, beside
 from g1bt.records.reader import Record
 from g1bt.records.schema import Entry

@@ -20,7 +20,7 @@ from typing import BinaryIO
 
 from g1bt.common.errors import G1btError, RobotUnavailable
 from g1bt.common.geometry import Place
-from g1bt.console.job import Job, Setup, Standing
+from g1bt.console.run_request import RunRequest, RunSettings, SimulatorSnapshot
 from g1bt.engine.engine import Input
 from g1bt.engine.outcome import OutcomeCode
 from g1bt.g1.sim.link import SimLink
@@ -36,7 +36,7 @@ from g1bt.runtime.session import Session
 from g1bt.syntax.file_access import restrict_file_access
 from g1bt.viewer.pace import Pace
 from g1bt.viewer.pictures.plan import site_json
-from g1bt.viewer.web.controls import Controls
+from g1bt.viewer.web.controls import RunControls
 
 _PERIOD = 0.05
 _MOST_WAITING = 100_000
@@ -50,7 +50,7 @@ class Relay:
     def __init__(self, orders: BinaryIO, out: BinaryIO, pace: Pace) -> None:
         self._orders, self._out, self._pace = orders, out, pace
         self.session: Session | None = None
-        self._controls: Controls | None = None
+        self._controls: RunControls | None = None
         self._early: list[Entry] = []
         self._lock = threading.Lock()
         self.waiting: deque[Entry] = deque(maxlen=_MOST_WAITING)
@@ -61,7 +61,7 @@ class Relay:
     def open(self, session: Session, header: Entry) -> None:
         self.waiting.append({"header": header})
         with self._lock:
-            self.session, self._controls = session, Controls(session, self._pace)
+            self.session, self._controls = session, RunControls(session, self._pace)
         for order in self._early:
             self._obey(order)
 
@@ -117,7 +117,7 @@ class Relay:
         return {}
 
 
-def _plan(id: str, job: Job, setup: Setup, standing: Standing | None) -> Launch:
+def _plan(id: str, job: RunRequest, setup: RunSettings, standing: SimulatorSnapshot | None) -> Launch:
     with restrict_file_access(lambda _: None, job.drafts):
         mission, resumption = load_mission(Path(job.file), job.overrides, setup.behaviours), None
     if job.resumes:

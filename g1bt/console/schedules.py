@@ -14,7 +14,7 @@ from tzlocal import get_localzone
 
 from g1bt.common.errors import BadInput
 from g1bt.console.dispatcher import Dispatcher
-from g1bt.console.refusals import Forbidden, Mistake, NotFound, Refusal
+from g1bt.console.errors import ApiError, Forbidden, NotFound, Unprocessable
 from g1bt.records.schema import Entry
 from g1bt.syntax.text import write_atomically
 from g1bt.syntax.wording import quote
@@ -57,7 +57,7 @@ class Schedules:
             self._stored = _Stored.model_validate_json(FILE.read_bytes()) if FILE.exists() else _Stored()
             for schedule in self._stored.schedules:
                 _after(schedule.cron, self._since)
-        except (ValidationError, Mistake):
+        except (ValidationError, Unprocessable):
             raise BadInput(f"{FILE} is damaged; mend it, or move it away and add the schedules again") from None
         if self._stored.version != 1:
             raise BadInput(f"{FILE} is version {self._stored.version} and needs a newer g1bt; upgrade it")
@@ -72,7 +72,7 @@ class Schedules:
         catalogue = self._dispatcher.catalogue
         catalogue.require_sound(catalogue.find(mission).about["file"], overrides, {})
         if (first := _after(cron, local_now())) is None:
-            raise Mistake(f"{quote(cron)} never comes; check its day and month")
+            raise Unprocessable(f"{quote(cron)} never comes; check its day and month")
         schedule = Schedule(id=secrets.token_hex(4), mission=mission, params=dict(overrides), cron=cron, next=first)
         with self._lock:
             self._keep([*self._stored.schedules, schedule])
@@ -103,7 +103,7 @@ class Schedules:
             return Turn(due=due, skipped=why)
         try:
             return Turn(due=due, run=dispatcher.start(schedule.mission, schedule.params, by="schedule").id)
-        except Refusal as refusal:
+        except ApiError as refusal:
             return Turn(due=due, skipped=str(refusal))
 
     def _keep(self, schedules: list[Schedule]) -> None:
@@ -120,7 +120,7 @@ def _after(cron: str, now: datetime) -> datetime | None:
         due = next(CronSim(cron, now), None)
     except CronSimError as error:
         example = "write minute, hour, day, month and weekday, as in '0 9 * * mon-fri'"
-        raise Mistake(f"{quote(cron)} is no cron line ({str(error).lower()}); {example}") from None
+        raise Unprocessable(f"{quote(cron)} is no cron line ({str(error).lower()}); {example}") from None
     # With a fixed offset, since times in one zone compare by their faces, and one hour a year comes twice.
     return due and datetime.fromisoformat(due.isoformat())
 

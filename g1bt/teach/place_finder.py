@@ -11,7 +11,7 @@ from g1bt.maps.site import Site
 from g1bt.syntax.text import REPLACEMENT_CHARACTER
 from g1bt.syntax.wording import plural, quote, tidy
 from g1bt.teach.site_file import SiteFile, pose_text
-from g1bt.teach.taught_robot import Refused, TaughtRobot
+from g1bt.teach.taught_robot import TaughtRobot, TeachingRefused
 from g1bt.teach.trail import PATH_TOLERANCE_M, SwayFilter, Trail, find_corners
 
 # Within this the robot is at a place, as it is when it arrives by itself.
@@ -69,7 +69,7 @@ class PlaceFinder:
         name = tidy(name)
         if not _is_valid_name(name):
             fix = f"use up to {_MAX_NAME_CHARS} characters of UTF-8, without a $"
-            raise Refused(f"{quote(name)} cannot be a name; {fix}")
+            raise TeachingRefused(f"{quote(name)} cannot be a name; {fix}")
         pose = self.taught.stance()
         site = self.site_file.site()
         if name in site.places:
@@ -145,9 +145,11 @@ def _check_name_can_be_reused(name: str, pose: Pose, site: Site, *, replace: boo
         return
     conflict = f"{quote(name)} is {distance:.1f} m from here"
     if any(name in path for path in site.paths):
-        raise Refused(f"{conflict}, and paths lead to it; choose another name, or take it out of `paths` to move it")
+        raise TeachingRefused(
+            f"{conflict}, and paths lead to it; choose another name, or take it out of `paths` to move it"
+        )
     if not replace:
-        raise Refused(f"{conflict}; choose another name, or move it here with :replace {name}")
+        raise TeachingRefused(f"{conflict}; choose another name, or move it here with :replace {name}")
 
 
 def _summary(place: Place, path: list[Place], *, is_new: bool) -> str:

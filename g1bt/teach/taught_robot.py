@@ -24,7 +24,7 @@ _SCATTER, _SCATTER_ANGLE = 0.05, math.radians(5)
 _FROZEN_FOR = 0.15
 
 
-class Refused(G1btError):
+class TeachingRefused(G1btError):
     """Something that was asked for cannot be done now. Teaching goes on."""
 
 
@@ -68,7 +68,7 @@ class TaughtRobot:
     def localise(self, at: Place, address: str) -> None:
         self.wait(_SETTLING, lambda: self.state.moving is False)
         if obstacle := self.busy() or (self.state.moving and "the robot is moving; let it stand while it localises"):
-            raise Refused(obstacle)
+            raise TeachingRefused(obstacle)
         self._recent.clear()
         task = self._robot.localiser.init_pose(at, address, self.link.now)
         task.update()
@@ -76,7 +76,7 @@ class TaughtRobot:
             self.listen()
             task.update()
         if task.failure is not None:
-            raise Refused(task.failure.reason)
+            raise TeachingRefused(task.failure.reason)
 
     def busy(self) -> str | None:
         """Why the robot must not be sent init_pose."""
@@ -92,7 +92,7 @@ class TaughtRobot:
         """Where the robot stands, averaged over the last second. Raises Refused."""
         self.wait(_SETTLING, lambda: not self._doubt())
         if doubt := self._doubt():
-            raise Refused(doubt)
+            raise TeachingRefused(doubt)
         return _mean(self._poses())
 
     def _poses(self) -> list[Pose]:

@@ -1,8 +1,8 @@
 import httpx
 import pytest
 
-from g1bt.console.console import Console, Options
-from g1bt.console.job import Setup
+from g1bt.console.console import Console, ConsoleOptions
+from g1bt.console.run_request import RunSettings
 from tests.browsing import browser, page  # noqa: F401
 from tests.driving import write
 from tests.viewer.watching import PATIENCE, until
@@ -66,7 +66,7 @@ def serve(folder):
     clients = []
 
     def start(speed=None, **options):
-        clients.append(Client(Console(Setup(speed=speed), Options(**options))))
+        clients.append(Client(Console(RunSettings(speed=speed), ConsoleOptions(**options))))
         return clients[-1]
 
     yield start

@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 
 from g1bt.common.errors import BadInput
 from g1bt.common.geometry import Pose
+from g1bt.console.errors import NotFound, Unprocessable
 from g1bt.console.files.folder import Folder
-from g1bt.console.refusals import Mistake, NotFound
 from g1bt.mission.files import Files
 from g1bt.mission.load import load_mission
 from g1bt.mission.model import Mission
@@ -69,7 +69,7 @@ class Catalogue:
         except MissionError as error:
             first = next(problem for problem in error.problems if problem.severity == "error")
             where = "params" if first.at.source.name.startswith("--set") else first.at
-            raise Mistake(f"{where}: {first.message}", error.problems) from None
+            raise Unprocessable(f"{where}: {first.message}", error.problems) from None
 
     def top_level(self, file: str, drafts: Mapping[str, str]) -> dict[str, Any]:
         """With the includes merged in. Raises MissionError."""

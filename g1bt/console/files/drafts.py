@@ -9,8 +9,8 @@ from typing import Annotated, Any, Literal
 from pydantic import BaseModel, Field
 
 from g1bt.common.geometry import Place, Point
+from g1bt.console.errors import Unprocessable
 from g1bt.console.files.catalogue import Catalogue
-from g1bt.console.refusals import Mistake
 from g1bt.mission.checks.itinerary import Itinerary
 from g1bt.mission.load import SiteMistake, load_site
 from g1bt.records.schema import Entry
@@ -74,13 +74,15 @@ def changed(catalogue: Catalogue, file: str, drafts: Mapping[str, str], change: 
     try:
         top = catalogue.top_level(file, drafts)
     except MissionError as error:
-        raise Mistake("mend the mistakes in the text first", error.problems) from None
+        raise Unprocessable("mend the mistakes in the text first", error.problems) from None
     owner = _owner(top, change) or file
     text = drafts[owner] if owner in drafts else catalogue.folder.read(owner)[0]
     try:
         return {"file": owner, "text": _edited(text, change)}
     except editing.Uneditable:
-        raise Mistake(f"that cannot be changed in {owner} without changing something else; edit its text") from None
+        raise Unprocessable(
+            f"that cannot be changed in {owner} without changing something else; edit its text"
+        ) from None
 
 
 def _owner(top: dict[str, Any], change: Change) -> str | None:
@@ -89,7 +91,7 @@ def _owner(top: dict[str, Any], change: Change) -> str | None:
     known = top.get(key) or {}
     if not isinstance(change, PathChange):
         if (change.name in known) == change.kind.startswith("add"):
-            raise Mistake(
+            raise Unprocessable(
                 f"the {key} have {'a' if change.name in known else 'no'} {quote(change.name)}; use another name"
             )
         known = {change.name: known[change.name]} if change.name in known else known

@@ -10,7 +10,7 @@ from pathlib import Path, PurePosixPath
 
 import yaml
 
-from g1bt.console.refusals import Conflict, Mistake, NotFound
+from g1bt.console.errors import Conflict, NotFound, Unprocessable
 from g1bt.mission.files import KEYS
 from g1bt.runtime.lab.settings import USUAL_FILE
 from g1bt.syntax.parser import LOADER
@@ -90,7 +90,7 @@ class Folder:
         if not self.is_editable(name):
             raise _no_such_file(name)
         if re.search("[\ud800-\udfff\0]", text) or not _is_ours(Path(name), _keys_in(text)):
-            raise Mistake(f"{name} would be no mission or site file; it needs a key such as steps or places")
+            raise Unprocessable(f"{name} would be no mission or site file; it needs a key such as steps or places")
 
     def _is_inside(self, path: Path) -> bool:
         try:
@@ -145,7 +145,7 @@ def _decoded(name: str, data: bytes) -> tuple[str, str, str]:
     try:
         return decode_for_editing(data)
     except Uneditable:
-        raise Mistake(f"{name} is not in UTF-8, and an edit would lose some of it; save it as UTF-8") from None
+        raise Unprocessable(f"{name} is not in UTF-8, and an edit would lose some of it; save it as UTF-8") from None
 
 
 def _version(data: bytes) -> str:

@@ -6,7 +6,7 @@ from typing import Any
 from fastapi import APIRouter, Request, Response
 from fastapi.routing import APIRoute
 
-from g1bt.console.refusals import Forbidden
+from g1bt.console.errors import Forbidden
 
 OPERATOR, GUEST = "operator", "guest"
 PREFIX = "/api/v1"

@@ -7,9 +7,9 @@ from fastapi import APIRouter
 from pydantic import BaseModel, Field, model_validator
 
 from g1bt.console.dispatcher import Dispatcher
-from g1bt.console.refusals import Conflict
+from g1bt.console.errors import Conflict
+from g1bt.console.managed_run import ManagedRun
 from g1bt.console.routes.roles import routers
-from g1bt.console.run import Run
 from g1bt.mission.params import overrides_of
 from g1bt.records.schema import Entry
 from g1bt.syntax.spelling import closest
@@ -37,7 +37,7 @@ class Answer(BaseModel):
     asked: float | None = Field(None, description="From the run's question, so that a late answer fits no other")
 
 
-def going(dispatcher: Dispatcher, id: str, *, even_ended: bool = False) -> Run:
+def going(dispatcher: Dispatcher, id: str, *, even_ended: bool = False) -> ManagedRun:
     if (run := dispatcher.live(id)) and (run.state != "ended" or even_ended):
         return run
     dispatcher.run(id)  # or else there is none

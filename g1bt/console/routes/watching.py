@@ -10,16 +10,16 @@ from fastapi import APIRouter, Query, Request, Response
 from fastapi.responses import FileResponse, HTMLResponse, StreamingResponse
 
 from g1bt.console.dispatcher import Dispatcher
-from g1bt.console.refusals import NotFound
+from g1bt.console.errors import NotFound
 from g1bt.console.routes.roles import require_operator, routers
 from g1bt.console.routes.running import going
 from g1bt.records.files import beside
 from g1bt.records.reader import Record
 from g1bt.records.schema import Entry
 from g1bt.viewer.web.document import live_document, report, whole_run
-from g1bt.viewer.web.news import order_in
+from g1bt.viewer.web.live_updates import order_in
 from g1bt.viewer.web.photos import photo_file
-from g1bt.viewer.web.server import Json
+from g1bt.viewer.web.server import AsciiJsonResponse
 
 _EVENT_PERIOD = 0.2
 _QUIET_PERIODS = 50
@@ -74,7 +74,7 @@ def watching_routes(dispatcher: Dispatcher) -> APIRouter:
     @anyone.get("/runs")
     def runs(limit: Annotated[int | None, Query(ge=1)] = None) -> Response:
         """Newest first."""
-        return Json(dispatcher.runs(limit))
+        return AsciiJsonResponse(dispatcher.runs(limit))
 
     @anyone.get("/runs/{id}")
     def run(id: str) -> Entry:
@@ -83,7 +83,7 @@ def watching_routes(dispatcher: Dispatcher) -> APIRouter:
     @anyone.get("/runs/{id}/track")
     def track(id: str) -> Response:
         """All that the page shows of a run that has ended."""
-        return Json(whole_run(Record(history.path(id))))
+        return AsciiJsonResponse(whole_run(Record(history.path(id))))
 
     @anyone.get("/runs/{id}/report", response_class=HTMLResponse)
     def report_(id: str) -> Response:

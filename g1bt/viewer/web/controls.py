@@ -21,7 +21,7 @@ from g1bt.viewer.web.page_data import question_put
 _FARTHEST = 1e6
 
 
-class Controls:
+class RunControls:
     def __init__(self, session: Session, pace: Pace) -> None:
         self._session, self._pace = session, pace
         self._for_the_loop: deque[Callable[[], None]] = deque()

@@ -13,11 +13,11 @@ from g1bt.records.schema import Entry
 from g1bt.runtime.result import Result, as_json
 from g1bt.runtime.session import Session
 from g1bt.viewer.pace import Pace
-from g1bt.viewer.web.controls import Controls
+from g1bt.viewer.web.controls import RunControls
 from g1bt.viewer.web.document import live_document
-from g1bt.viewer.web.news import REFRESH, News, mistaken, order_in
+from g1bt.viewer.web.live_updates import REFRESH, LiveUpdates, mistaken, order_in
 from g1bt.viewer.web.page_data import PageData
-from g1bt.viewer.web.server import Json, PageServer, page_app
+from g1bt.viewer.web.server import AsciiJsonResponse, PageServer, page_app
 
 _PATIENCE_AT_CLOSE = 5.0
 
@@ -26,8 +26,8 @@ class LivePage:
     """A viewer. It serves from the moment it is made, so that a busy port is known before anything is sent."""
 
     def __init__(self, host: str, port: int, pace: Pace) -> None:
-        self._pace, self.news = pace, News()
-        self._controls: Controls | None = None
+        self._pace, self.news = pace, LiveUpdates()
+        self._controls: RunControls | None = None
         self._closing = threading.Event()
         self._thread = threading.Thread(target=self._work, name="page_data", daemon=True)
         app = page_app(live_document(), exception_handlers={ValueError: mistaken, RecursionError: mistaken})
@@ -40,7 +40,7 @@ class LivePage:
         gc.freeze()
 
     def open(self, session: Session, header: Entry) -> None:
-        self._controls = Controls(session, self._pace)
+        self._controls = RunControls(session, self._pace)
         self.news.page_data = PageData(header, lambda: session.jobs.photos.folder)
         self._thread.start()
 
@@ -75,4 +75,4 @@ class LivePage:
         if self._controls is None or self._closing.is_set():
             raise ValueError("the mission is not running")
         self._controls.order(fields)
-        return Json(None)
+        return AsciiJsonResponse(None)

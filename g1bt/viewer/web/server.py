@@ -18,14 +18,14 @@ from fastapi.responses import HTMLResponse, JSONResponse
 
 from g1bt.common.errors import BadInput
 from g1bt.syntax.wording import quote
-from g1bt.viewer.web.gate import Access, Gate
+from g1bt.viewer.web.auth import AccessPolicy, AuthMiddleware
 
 T = TypeVar("T")
 
 _PATIENCE_AT_CLOSE = 0.5
 
 
-class Json(JSONResponse):
+class AsciiJsonResponse(JSONResponse):
     """In ASCII, because a text from the robot or a browser may hold half a surrogate pair."""
 
     def render(self, content: Any) -> bytes:
@@ -39,7 +39,7 @@ def new_token() -> str:
 def page_app(document: bytes, **options: Any) -> FastAPI:
     """An app with the document at `/`. FastAPI's own pages are off: they load their scripts from the internet."""
     options = {"openapi_url": None, "docs_url": None, "redoc_url": None, "redirect_slashes": False, **options}
-    app = FastAPI(default_response_class=Json, **options)
+    app = FastAPI(default_response_class=AsciiJsonResponse, **options)
 
     @app.get("/", response_class=HTMLResponse)
     async def page() -> HTMLResponse:
@@ -50,16 +50,16 @@ def page_app(document: bytes, **options: Any) -> FastAPI:
 
 
 class PageServer:
-    def __init__(self, host: str, port: int, app: FastAPI, access: Access | None = None) -> None:
+    def __init__(self, host: str, port: int, app: FastAPI, access: AccessPolicy | None = None) -> None:
         """Serves from now until `close`. Port 0 is any that is free. Without `access` there is one new token."""
-        self._host, self._access = host.lower(), access or Access({new_token(): "operator"})
+        self._host, self._access = host.lower(), access or AccessPolicy({new_token(): "operator"})
         self.token = next(iter(self._access.roles))
         self._socket = _listening(host, port)
         self.server_address = self._socket.getsockname()
         self._bound = ipaddress.ip_address(self.server_address[0])
         # No log of requests: the terminal is the run's, and an address has the token in it.
         quiet: dict[str, Any] = {"log_config": None, "log_level": "error", "access_log": False, "server_header": False}
-        gate = Gate(app, self._access, self.goes_by)
+        gate = AuthMiddleware(app, self._access, self.goes_by)
         config = uvicorn.Config(gate, lifespan="off", ws="none", proxy_headers=False, interface="asgi3", **quiet)
         config.load()
         self._uvicorn, self._closing = uvicorn.Server(config), asyncio.Event()

@@ -14,7 +14,7 @@ import pytest
 from g1bt.cli.main import main
 from g1bt.robot.link import Command
 from g1bt.viewer.pace import Pace
-from g1bt.viewer.web.controls import Controls
+from g1bt.viewer.web.controls import RunControls
 from g1bt.viewer.web.server import PageServer, page_app
 from tests.driving import SITE, write
 from tests.sounds import tone
@@ -83,7 +83,7 @@ def test_an_order_that_means_nothing_is_refused_and_the_run_goes_on(watch, capsy
 
 def test_a_real_robot_takes_the_operators_orders_and_none_of_the_simulators():
     commands = []
-    controls = Controls(SimpleNamespace(backend=SimpleNamespace(link=object()), command=commands.append), Pace(None))
+    controls = RunControls(SimpleNamespace(backend=SimpleNamespace(link=object()), command=commands.append), Pace(None))
     controls.order(STOP)
     assert commands == [Command("stop")]
     for action in ("obstacle", "battery", "pace"):

@@ -13,7 +13,7 @@ from fastapi.responses import PlainTextResponse, Response
 
 from g1bt.records.schema import Entry, ResultInfo
 from g1bt.viewer.web.page_data import PageData
-from g1bt.viewer.web.server import Json
+from g1bt.viewer.web.server import AsciiJsonResponse
 
 REFRESH = 0.08
 # Encoding holds the interpreter, so a long run goes to a new browser in pieces of about a millisecond.
@@ -23,7 +23,7 @@ _GONE_AFTER = 1.5
 _OPEN_FOR = 3.0
 
 
-class News:
+class LiveUpdates:
     def __init__(self) -> None:
         self.page_data: PageData | None = None
         self.waiting: deque[Entry] = deque()
@@ -62,7 +62,7 @@ class News:
         self._seen_at = time.monotonic()
         if "still_open" in fields:
             await asyncio.sleep(1)
-            return Json(None)
+            return AsciiJsonResponse(None)
         if "behind" not in fields:
             await asyncio.sleep(REFRESH)
         self.catch_up()
@@ -71,9 +71,9 @@ class News:
             self._readers = {name: at for name, at in self._readers.items() if now - at < _GONE_AFTER} | {reader: now}
             if "done" in fields:
                 del self._readers[reader]
-                return Json(None)
+                return AsciiJsonResponse(None)
             news = self.page_data and self.page_data.since(has[0], has[1], has[2], has[3], _FRAMES_AT_ONCE)
-        return Json(news and {**news, "pace": pace})
+        return AsciiJsonResponse(news and {**news, "pace": pace})
 
 
 async def order_in(request: Request) -> dict[str, Any]:

@@ -17,7 +17,7 @@ _ASK_EVERY = 2.0
 _LIMITS = Safety.model_construct()
 
 
-class Condition(NamedTuple):
+class RobotCondition(NamedTuple):
     pose: Pose | None
     battery: float | None
     reasons: list[str]  # why it is not ready
@@ -28,9 +28,9 @@ def battery_reasons(battery: float | None) -> list[str]:
     return [f"the battery is critical at {battery:.0f}%; charge it"] if critical else []
 
 
-class Lookout:
+class RobotMonitor:
     def __init__(self, profile: Profile) -> None:
-        self.condition = Condition(None, None, ["still looking for the robot"])
+        self.condition = RobotCondition(None, None, ["still looking for the robot"])
         self._profile, self._closing = profile, threading.Event()
         self._thread = threading.Thread(target=self._work, name="lookout", daemon=True)
         self._thread.start()
@@ -48,7 +48,7 @@ class Lookout:
                     self._watch(link)
             except Exception as error:  # or the last reading would stand as if it were fresh
                 why = str(error) if isinstance(error, G1btError) else f"listening to the robot failed: {error!r}"
-                self.condition = Condition(None, None, [why])
+                self.condition = RobotCondition(None, None, [why])
                 self._closing.wait(_ASK_EVERY)
 
     def _watch(self, link: Link) -> None:
@@ -57,7 +57,7 @@ class Lookout:
         while not self._closing.is_set():
             loop.spin_once()
             robot.ask_if_it_can_walk(keep_asking=True)
-            self.condition = Condition(robot.state.pose, robot.state.battery, _reasons(robot))
+            self.condition = RobotCondition(robot.state.pose, robot.state.battery, _reasons(robot))
 
 
 def _reasons(robot: Robot) -> list[str]:

@@ -14,7 +14,7 @@ from g1bt.syntax.fields import parse_pose
 from g1bt.syntax.wording import quote, suggest, tidy
 from g1bt.teach.place_finder import PlaceFinder
 from g1bt.teach.site_file import pose_text
-from g1bt.teach.taught_robot import MARK_BUTTON, Refused
+from g1bt.teach.taught_robot import MARK_BUTTON, TeachingRefused
 
 _COMMANDS = {
     ":replace": ("NAME", "move that place to where the robot stands"),
@@ -34,14 +34,14 @@ def find_spot(text: str, places: Mapping[str, Place]) -> Place:
         return places[text]
     if "," not in text:
         forms = "give a place's name, or a pose such as 1.5,2,90deg"
-        raise Refused(f"there is no place {quote(text)}; {suggest(text, places, forms)}")
+        raise TeachingRefused(f"there is no place {quote(text)}; {suggest(text, places, forms)}")
     try:
         return parse_pose([part.strip() for part in text.strip("[]()").split(",")])
     except ValueError as error:
-        raise Refused(f"{quote(text)}: {error}") from None
+        raise TeachingRefused(f"{quote(text)}: {error}") from None
 
 
-class Console:
+class TeachShell:
     def __init__(self, finder: PlaceFinder, address: str | None, *, typing: bool) -> None:
         self.refusals = 0
         self._finder, self._taught, self._say = finder, finder.taught, finder.say
@@ -97,7 +97,7 @@ class Console:
     def _try(self, line: str | None) -> None:
         try:
             self._finder.mark() if line is None else self._obey(tidy(line))
-        except Refused as refusal:
+        except TeachingRefused as refusal:
             self.refusals += 1
             self._say(f"refused: {refusal}")
 
@@ -110,16 +110,16 @@ class Console:
             self._finder.name(line)
         elif word not in self._commands:
             fix = "use the remote" if word == ":drive" else suggest(word, self._commands)
-            raise Refused(f"there is no command {quote(word)} here; {fix}")
+            raise TeachingRefused(f"there is no command {quote(word)} here; {fix}")
         elif word == ":quit":
             self._ended = True
         elif not rest.strip():
-            raise Refused(f"write {word} {_COMMANDS[word][0]}")
+            raise TeachingRefused(f"write {word} {_COMMANDS[word][0]}")
         elif word == ":replace":
             self._finder.name(rest, replace=True)
         elif word == ":at":
             if self._address is None:
-                raise Refused("the map's address is not known; start again with --map")
+                raise TeachingRefused("the map's address is not known; start again with --map")
             self._finder.localise(find_spot(rest, self._finder.site_file.site().places), self._address)
         elif self._simulator:
             self._drive(self._simulator, find_spot(rest, self._finder.site_file.site().places))
@@ -142,7 +142,7 @@ class Console:
         self._taught.wait(math.inf, lambda: not robot.moving)
         link.speed, where = pace, pose_text(Place(*robot.pose))
         if not arrived:
-            raise Refused(f"the robot stopped at {where}: {cause}")
+            raise TeachingRefused(f"the robot stopped at {where}: {cause}")
         self._say(f"Drove to {where}.")
 
     def _see_events_out(self, link: SimLink) -> None:

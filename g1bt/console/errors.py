@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from g1bt.syntax.problems import Problem
 
 
-class Refusal(Exception):
+class ApiError(Exception):
     status = 400
 
     def __init__(self, why: str, problems: Iterable[Problem] = ()) -> None:
@@ -13,17 +13,17 @@ class Refusal(Exception):
         self.problems = [problem.as_json() for problem in problems]
 
 
-class Forbidden(Refusal):
+class Forbidden(ApiError):
     status = 403
 
 
-class NotFound(Refusal):
+class NotFound(ApiError):
     status = 404
 
 
-class Conflict(Refusal):
+class Conflict(ApiError):
     status = 409
 
 
-class Mistake(Refusal):
+class Unprocessable(ApiError):
     status = 422

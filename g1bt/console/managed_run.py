@@ -14,15 +14,15 @@ from datetime import datetime
 from pathlib import Path
 
 from g1bt.common.geometry import Pose
-from g1bt.console.job import Job, Setup, Standing
-from g1bt.console.refusals import Conflict, Mistake
+from g1bt.console.errors import Conflict, Unprocessable
+from g1bt.console.run_request import RunRequest, RunSettings, SimulatorSnapshot
 from g1bt.engine.outcome import OutcomeCode
 from g1bt.records.schema import Entry
 from g1bt.runtime.result import as_json, never_started
 from g1bt.steps.context.holds import HoldKind
 from g1bt.steps.context.prompts import Question
 from g1bt.syntax.wording import listing, quote
-from g1bt.viewer.web.news import News
+from g1bt.viewer.web.live_updates import LiveUpdates
 from g1bt.viewer.web.page_data import PageData, question_put
 
 # A run that has not begun to stop by then is in a step that blocks, which only a signal interrupts.
@@ -31,15 +31,15 @@ _STOP_BEGINS_IN = 2.0
 _START = "import sys; sys.path[:] = sys.argv[1:]; from g1bt.console.runner import main; main()"
 
 
-class Run:
-    def __init__(self, id: str, job: Job, title: str) -> None:
+class ManagedRun:
+    def __init__(self, id: str, job: RunRequest, title: str) -> None:
         self.id, self.job, self._title = id, job, title
-        self.news = News()
+        self.news = LiveUpdates()
         self.pace: float | None = None
         self.header: Entry = {}
         self.signals: Entry = {}
         self.result: Entry | None = None
-        self.left: Standing | None = None
+        self.left: SimulatorSnapshot | None = None
         self.sounds: dict[str, bytes] = {}
         self.ended = threading.Event()
         self._since = datetime.now().astimezone().isoformat(timespec="seconds")
@@ -74,7 +74,11 @@ class Run:
         }
 
     def begin(
-        self, setup: Setup, standing: Standing | None, vet: Callable[[], object], then: Callable[[], None]
+        self,
+        setup: RunSettings,
+        standing: SimulatorSnapshot | None,
+        vet: Callable[[], object],
+        then: Callable[[], None],
     ) -> None:
         """`vet` may raise Mistake. `then` is called at the end, before anybody sees the run as ended."""
         self._begun, self.pace = True, setup.speed
@@ -83,7 +87,7 @@ class Run:
             try:
                 vet()
                 self._follow(pickle.dumps((self.id, self.job, setup, standing)), setup.runs_dir)
-            except (Mistake, OSError) as error:
+            except (Unprocessable, OSError) as error:
                 self.result = as_json(never_started(str(error), OutcomeCode.BAD_INPUT, exit_code=2))
             finally:
                 self.news.finish(self.result)
@@ -115,7 +119,7 @@ class Run:
         if not question or asked not in (None, self._asked_at):
             raise Conflict("that question is no longer open" if question else "no question is open")
         if Question(question["text"], tuple(question["options"])).match(text) is None:
-            raise Mistake(f"{quote(text)} is none of the options: {listing(question['options'])}")
+            raise Unprocessable(f"{quote(text)} is none of the options: {listing(question['options'])}")
         self.order({"action": "answer", "text": text, "asked": self._asked_at})
 
     def _insist(self) -> None:
@@ -160,7 +164,7 @@ class Run:
         elif "end" in entry:
             self.result = entry["end"]
             if truth := entry.get("truth"):
-                self.left = Standing(self.header["console"]["map"], Pose(*truth[0]), *truth[1:])
+                self.left = SimulatorSnapshot(self.header["console"]["map"], Pose(*truth[0]), *truth[1:])
         else:
             if wav := entry.pop("wav", None):
                 self.sounds = {wav[0]: base64.b64decode(wav[1])}

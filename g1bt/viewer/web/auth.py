@@ -21,7 +21,7 @@ _HEADERS = {
 
 
 @dataclass(frozen=True)
-class Access:
+class AccessPolicy:
     # The role of each token. A route finds its request's in `request.state.role`.
     roles: Mapping[str, str]
     # The status for a request without one of them.
@@ -31,8 +31,8 @@ class Access:
     public_origin: str | None = None
 
 
-class Gate:
-    def __init__(self, app: ASGIApp, access: Access, goes_by: Callable[[str], bool]) -> None:
+class AuthMiddleware:
+    def __init__(self, app: ASGIApp, access: AccessPolicy, goes_by: Callable[[str], bool]) -> None:
         self._app, self._access, self._goes_by = app, access, goes_by
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:

@@ -10,7 +10,7 @@ from g1bt.common.geometry import Pose
 from g1bt.g1.dds.client.profile import Profile
 
 
-class Standing(NamedTuple):
+class SimulatorSnapshot(NamedTuple):
     """The simulated robot between two runs."""
 
     map: str | None
@@ -20,7 +20,7 @@ class Standing(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Setup:
+class RunSettings:
     """The same for every run."""
 
     profile: Profile | None = None
@@ -32,7 +32,7 @@ class Setup:
 
 
 @dataclass(frozen=True)
-class Job:
+class RunRequest:
     file: str
     overrides: dict[str, str] = field(default_factory=dict)
     drafts: dict[str, str] = field(default_factory=dict)  # stand for files
