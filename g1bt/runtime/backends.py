@@ -3,15 +3,17 @@
 This is also where the runtime chooses the G1. Another robot would need another pair of backends here.
 """
 
+import ipaddress
 import time
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from typing import TYPE_CHECKING
 
+from g1bt.common.errors import BadInput
 from g1bt.common.geometry import Point, Pose
 from g1bt.g1.control.belief import Belief
 from g1bt.g1.dds.client.locating import resolve_profile
-from g1bt.g1.dds.client.profile import Profile
+from g1bt.g1.dds.client.profile import Profile, on_robot_subnet
 from g1bt.g1.robot import G1Robot
 from g1bt.g1.sim.link import SimLink
 from g1bt.g1.sim.robot import SimulatedRobot
@@ -36,6 +38,25 @@ __all__ = ["Backend", "Profile", "RobotBackend", "SimulatedBackend", "SimulatedR
 def new_robot(mission: Mission | None = None) -> Robot:
     """Returns a robot object, with the mission's limits if there is one."""
     return G1Robot() if mission is None else G1Robot(mission.safety.pose_mismatch)
+
+
+def connect_without_watchdog(profile: Profile) -> Link:
+    """Returns a link to a robot, for whatever does not make it walk. Raises RobotUnavailable."""
+    from g1bt.g1.dds.connect import connect  # loads cyclonedds
+
+    return connect(profile)
+
+
+def lan_address() -> str | None:
+    """Returns an address of this computer, off the robot's own network if possible, or None if it knows of none."""
+    from g1bt.g1.dds.client.interfaces import interfaces  # loads ctypes
+
+    try:
+        addresses = [address for interface in interfaces() if interface.up for address in interface.addresses]
+    except (BadInput, OSError):
+        return None
+    external = [address for address in addresses if not ipaddress.ip_address(address).is_loopback]
+    return min(external, key=on_robot_subnet, default=None)
 
 
 class Backend(ABC):

@@ -35,7 +35,7 @@ class PlaceFinder:
         taught.on_pose = self._on_pose
 
     def localise(self, at: Place, address: str) -> None:
-        """Localises the robot on the map with that address, and begins anew from there. Raises Refused."""
+        """Localises the robot on the map with that address, and begins anew from there. Raises TeachingRefused."""
         self.say(f"Localising at {at} on {address} ...")
         self.taught.localise(at, address)
         self.begin()
@@ -54,23 +54,26 @@ class PlaceFinder:
             self.say(f"The robot is at {position}.")
 
     def mark(self) -> None:
-        """Records the known place that the robot is at, or else a new numbered one. Raises Refused.
+        """Records the known place that the robot is at, or else a new numbered one. Raises TeachingRefused.
 
         This is for the remote's button, which cannot give a name.
         """
-        pose = self.taught.stance()
+        pose = self.taught.standing_pose()
         site = self.site_file.site()
         known = _nearest_place(site, pose.point, _AT_PLACE_RADIUS_M)
         name = str(known) if known else next(_unused_names("place", site.places))
         self._record(name, pose, site)
 
     def name(self, name: str, *, replace: bool = False) -> None:
-        """Records where the robot stands under that name. With `replace`, a known place moves here. Raises Refused."""
+        """Records where the robot stands under that name. Raises TeachingRefused.
+
+        With `replace`, a known place moves here.
+        """
         name = tidy(name)
         if not _is_valid_name(name):
             fix = f"use up to {_MAX_NAME_CHARS} characters of UTF-8, without a $"
             raise TeachingRefused(f"{quote(name)} cannot be a name; {fix}")
-        pose = self.taught.stance()
+        pose = self.taught.standing_pose()
         site = self.site_file.site()
         if name in site.places:
             _check_name_can_be_reused(name, pose, site, replace=replace)
@@ -139,7 +142,7 @@ def _is_valid_name(name: str) -> bool:
 
 
 def _check_name_can_be_reused(name: str, pose: Pose, site: Site, *, replace: bool) -> None:
-    """Raises Refused if the known place with that name is elsewhere, and may not be moved to the pose."""
+    """Raises TeachingRefused if the known place with that name is elsewhere, and may not be moved to the pose."""
     distance = math.dist(site.places[name].point, pose.point)
     if distance <= _AT_PLACE_RADIUS_M:
         return

@@ -17,19 +17,22 @@ from g1bt.g1.sim.robot import SimulatedRobot
 from g1bt.mission.load import load_site
 from g1bt.robot.link import Request
 from g1bt.robot.readings import BUTTONS
+from tests.g1.sim.api_ids import INIT_POSE, START_MAPPING
 
 HOME = "map: /home/unitree/lab.pcd\nplaces:\n  home: [0, 0, 0]\n"
 
 
 @pytest.fixture
 def teach(tmp_path, monkeypatch, capsys):
-    def run(*lines, text=HOME, flags=(), prepare=lambda robot: None, **simulation):
+    def run(*lines, text=HOME, flags=(), prepare=lambda robot: None, sent_by_prepare=(), **simulation):
         def build(*args, **options):
             robots.append(SimulatedRobot(*args, **options))
             prepare(robots[0])
             return robots[0]
 
-        path, typed, robots = tmp_path / "site.yaml", tmp_path / "typed", []
+        path = tmp_path / "site.yaml"
+        typed = tmp_path / "typed"
+        robots = []
         if text is not None:
             path.write_text(textwrap.dedent(text) + (f"simulation: {json.dumps(simulation)}\n" if simulation else ""))
         typed.write_text("".join(f"{line}\n" for line in lines), encoding="utf-8")
@@ -44,7 +47,7 @@ def teach(tmp_path, monkeypatch, capsys):
             os.close(keyboard)
         site = load_site(path) if path.exists() else None
         sent = [item.request for robot in robots for item in robot.received]
-        assert {request.api_id for request in sent} <= {1804, 1801 if "mapping" in prepare.__name__ else 1804}
+        assert {request.api_id for request in sent} <= {INIT_POSE, *sent_by_prepare}
         guesses = [json.loads(request.parameter)["data"] for request in sent]
         return SimpleNamespace(code=code, said="".join(capsys.readouterr()), site=site, path=path, guesses=guesses)
 
@@ -54,7 +57,8 @@ def teach(tmp_path, monkeypatch, capsys):
 def test_places_and_the_way_between_them_go_into_a_new_file(teach):
     lines = ["home", ":drive 4,0", ":drive 4,3,90deg", "厨房", ":drive 4,5", "no"]
     run = teach(*lines, text=None, flags=["--map", "/home/unitree/flat.pcd"])
-    assert run.code == 0 and "in the simulator" in run.said.split("\n")[0]
+    assert run.code == 0
+    assert "in the simulator" in run.said.split("\n")[0]
     assert run.site.paths == (("home", "to_厨房_1", "厨房"), ("厨房", "no"))
     assert run.site.places["厨房"][:3] == approx((4, 3, math.pi / 2), abs=0.03)
     assert run.site.places["to_厨房_1"][:3] == (approx(4, abs=0.08), approx(0, abs=0.08), None)
@@ -85,7 +89,8 @@ def test_the_remote_marks_new_places_and_closes_a_loop_at_a_known_one(teach):
     presses = [{"when": when, "after": 1, "button": "A", "for": 1} for when in near]
     run = teach(events=[{"at": 5, "drive": stops}, *presses])
     assert run.site.paths == (("home", "place_1"), ("place_1", "place_2"), ("place_2", "home"))
-    assert run.site.places["place_2"].point == approx((3, 3), abs=0.03) and run.site.places["home"][:3] == (0, 0, 0)
+    assert run.site.places["place_2"].point == approx((3, 3), abs=0.03)
+    assert run.site.places["home"][:3] == (0, 0, 0)
 
 
 def test_other_buttons_and_combinations_mark_nothing(teach):
@@ -108,14 +113,16 @@ def test_other_buttons_and_combinations_mark_nothing(teach):
 )
 def test_a_pose_that_cannot_be_trusted_is_refused_with_the_reason(teach, events, why):
     run = teach(events=[*events, {"at": 10, "answer": "spot"}])
-    assert run.code == 1 and list(run.site.places) == ["home"]
+    assert run.code == 1
+    assert list(run.site.places) == ["home"]
     assert why in run.said.partition("refused: ")[2]
 
 
 @pytest.mark.parametrize("fault", [{"pose_gap": 4}, {"pose_jump": 0.6}, {"pose_freeze": 2}, {"dead_link": 4}])
 def test_no_path_crosses_a_gap_or_a_jump(teach, fault):
     run = teach(":drive 5,0", "a", ":drive 5,3", "b", events=[{"when": "pose.x > 1", **fault}])
-    assert run.site.paths == (("a", "b"),) and "no path from 'home'" in run.said
+    assert run.site.paths == (("a", "b"),)
+    assert "no path from 'home'" in run.said
 
 
 def test_a_gap_while_it_stands_costs_no_path(teach):
@@ -126,28 +133,35 @@ def test_a_gap_while_it_stands_costs_no_path(teach):
 def test_after_a_jump_it_can_be_localised_again(teach):
     lines = [":drive 3,0", "lost", ":drive home", ":at home", ":drive 0,2", "found"]
     run = teach(*lines, events=[{"when": "pose.x > 1", "pose_jump": 3}])
-    assert list(run.site.places) == ["home", "found"] and run.site.paths == (("home", "found"),)
+    assert list(run.site.places) == ["home", "found"]
+    assert run.site.paths == (("home", "found"),)
     assert run.site.places["found"].point == approx((0, 2), abs=0.03)
 
 
 def test_a_taken_name_moves_only_when_asked_and_never_drags_a_path_along(teach):
     text = HOME + "  desk: [5, 5]\n"
     run = teach(":drive 2,0", "desk", text=text)
-    assert run.site.places["desk"].point == (5, 5) and ":replace desk" in run.said
+    assert run.site.places["desk"].point == (5, 5)
+    assert ":replace desk" in run.said
     run = teach(":drive 2,0", ":replace desk", ":drive 4,0", ":replace desk", text=text)
-    assert run.site.places["desk"].point == approx((2, 0), abs=0.03) and "paths lead to it" in run.said
+    assert run.site.places["desk"].point == approx((2, 0), abs=0.03)
+    assert "paths lead to it" in run.said
 
 
 def test_a_way_walked_again_is_not_written_again(teach):
-    there, back = [":drive 3,0", ":drive 3,3", "a"], [":drive 3,0", ":drive home", "home"]
+    there = [":drive 3,0", ":drive 3,3", "a"]
+    back = [":drive 3,0", ":drive home", "home"]
     run = teach(*there, *back, *there)
-    assert run.code == 0 and run.site.paths == (("home", "to_a_1", "a"),)
+    assert run.code == 0
+    assert run.site.paths == (("home", "to_a_1", "a"),)
 
 
 @pytest.mark.parametrize("line", ["$x", "a\x1b[2Jb", "x" * 61, ":drve 1,2", ":drive", ":drive 1,nan", ":at nowhere"])
 def test_a_bad_line_is_refused_and_teaching_goes_on(teach, line):
     run = teach(line, ":drive 1,0", "a", ":quit", "b")
-    assert run.code == 1 and "refused: " in run.said and "\x1b" not in run.said
+    assert run.code == 1
+    assert "refused: " in run.said
+    assert "\x1b" not in run.said
     assert list(run.site.places) == ["home", "a"]
 
 
@@ -160,33 +174,42 @@ def test_it_localises_as_the_mission_would_though_its_places_are_not_taught_yet(
           - goto: kitchen
     """.rstrip(" ")
     run = teach(":drive 2,3", "kitchen", text=text, quirks={"poor_matches": 2})
-    assert len(run.guesses) == 3 and run.site.paths == (("dock", "kitchen"),)
+    assert len(run.guesses) == 3
+    assert run.site.paths == (("dock", "kitchen"),)
     assert [run.guesses[0][key] for key in ("x", "y", "address")] == [2, 1, "/home/unitree/other.pcd"]
 
 
 def test_a_localised_robot_is_sent_nothing_unless_at_is_given(teach):
     run = teach("a", localised=True, start=[4, 4])
-    assert not run.guesses and run.site.places["a"].point == approx((4, 4), abs=0.02) and not run.site.paths
+    assert not run.guesses
+    assert run.site.places["a"].point == approx((4, 4), abs=0.02)
+    assert not run.site.paths
     assert "the robot is on the map '/home/unitree/map.pcd', not '/home/unitree/lab.pcd'" in run.said
     assert len(teach(localised=True, start=[-4, 4], flags=["--at=-4,4,0"]).guesses) == 1
 
 
 def test_a_robot_that_cannot_be_localised_gets_the_engines_advice(teach):
     run = teach("a", start=[5, 5])
-    assert run.code == 3 and "509" in run.said and list(run.site.places) == ["home"]
+    assert run.code == 3
+    assert "509" in run.said
+    assert list(run.site.places) == ["home"]
 
 
 def test_it_leaves_a_robot_alone_that_is_mapping_or_has_a_goal(teach):
     def mapping(robot):
-        robot.handle(Request(900, "slam_operate", 1801, json.dumps(MAPPING_PARAMETER)))
+        robot.handle(Request(900, "slam_operate", START_MAPPING, json.dumps(MAPPING_PARAMETER)))
 
     def goal(robot):
         robot._model.navigation.paused = False
 
-    run = teach("a", flags=["--at", "home"], prepare=mapping)
-    assert run.code == 3 and "still mapping" in run.said and len(run.guesses) == 1
+    run = teach("a", flags=["--at", "home"], prepare=mapping, sent_by_prepare=[START_MAPPING])
+    assert run.code == 3
+    assert "still mapping" in run.said
+    assert len(run.guesses) == 1
     run = teach("a", flags=["--at", "home"], prepare=goal, quirks={"starts_paused": True})
-    assert run.code == 3 and "g1bt stop" in run.said and not run.guesses
+    assert run.code == 3
+    assert "g1bt stop" in run.said
+    assert not run.guesses
 
 
 @pytest.mark.parametrize(
@@ -201,4 +224,7 @@ def test_it_leaves_a_robot_alone_that_is_mapping_or_has_a_goal(teach):
 )
 def test_bad_flags_send_nothing(teach, flags, why):
     run = teach("a", flags=flags)
-    assert run.code == 2 and why in run.said and not run.guesses and run.path.read_text() == HOME
+    assert run.code == 2
+    assert why in run.said
+    assert not run.guesses
+    assert run.path.read_text() == HOME
