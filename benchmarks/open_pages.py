@@ -7,6 +7,8 @@ import threading
 import time
 
 PAGES = 20
+ADDRESS = ("127.0.0.1", 8080)
+STATE_POLL_PERIOD_S = 0.4
 
 
 def ask(connection, method, path, body=None):
@@ -15,28 +17,30 @@ def ask(connection, method, path, body=None):
 
 
 def connect():
-    return http.client.HTTPConnection("127.0.0.1", 8080)
+    return http.client.HTTPConnection(*ADDRESS)
 
 
 def follow_the_state():
     connection = connect()
     while ask(connection, "GET", "state"):
-        time.sleep(0.4)
+        time.sleep(STATE_POLL_PERIOD_S)
 
 
 def follow_the_run(id):
-    connection, have = connect(), ""
+    connection = connect()
+    query = ""
     while True:
-        if news := ask(connection, "GET", f"runs/{id}/news?{have}"):
-            frame = max(0, news["first"] + len(news["frames"]) - 1)
-            have = f"edition={news['edition']}&frame={frame}&line={news['told']}"
+        if update := ask(connection, "GET", f"runs/{id}/news?{query}"):
+            frame = max(0, update["first"] + len(update["frames"]) - 1)
+            query = f"edition={update['edition']}&frame={frame}&line={update['told']}"
 
 
 run = ask(connect(), "POST", "runs", {"mission": "patrol"})["id"]
 for _ in range(PAGES - 1):
     threading.Thread(target=follow_the_state).start()
     threading.Thread(target=follow_the_run, args=(run,)).start()
+# It asks for far more than its buffer holds, and never reads.
 stalled = socket.socket()
 stalled.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, 1024)
-stalled.connect(("127.0.0.1", 8080))
+stalled.connect(ADDRESS)
 stalled.sendall(f"GET /api/v1/runs/{run}/news?token=mine HTTP/1.1\r\nHost: localhost\r\n\r\n".encode() * 1000)

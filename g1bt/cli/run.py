@@ -104,7 +104,7 @@ def _run(args: argparse.Namespace, stack: ExitStack) -> int:
     if page and is_simulated:
         _wait_for_the_browser(page)
         # The first step may be a sound, and over before the page could say that it listens.
-        pace.listened_to = page.news.is_open
+        pace.listened_to = page.updates.is_open
 
     plan.picture = site_json(mission.site)
     plan.remark = terminal.remark
@@ -233,16 +233,16 @@ def _confirm_motion() -> None:
 def _wait_for_the_browser(page: "LivePage") -> None:
     print("Waiting for a browser to open it. Ctrl-C gives up.", file=sys.stderr, flush=True)
     deadline = math.inf if at_terminal() else time.monotonic() + _BROWSER_TIMEOUT_IN_A_SCRIPT_S
-    while not page.news.is_open and time.monotonic() < deadline:
+    while not page.updates.is_open and time.monotonic() < deadline:
         time.sleep(_BROWSER_POLL_PERIOD_S)
 
 
 def _keep_the_page_open(page: "LivePage") -> None:
     """Waits for Ctrl-C. Without a terminal it waits only for as long as a browser shows the page."""
-    if at_terminal() or page.news.is_open:
+    if at_terminal() or page.updates.is_open:
         print("The page stays open until Ctrl-C.", file=sys.stderr, flush=True)
     with suppress(KeyboardInterrupt):
-        while at_terminal() or page.news.is_open:
+        while at_terminal() or page.updates.is_open:
             time.sleep(_BROWSER_POLL_PERIOD_S)
 
 

@@ -2,66 +2,93 @@
 
 from collections.abc import Callable
 from functools import cache
+from http import HTTPStatus
 from importlib.resources import files
 
 import segno
-from fastapi import FastAPI, Request, Response
+from fastapi import APIRouter, FastAPI, Request, Response
 from fastapi.exceptions import RequestValidationError
 
 from g1bt.common.errors import BadInput
 from g1bt.console.dispatcher import Dispatcher
 from g1bt.console.errors import ApiError, Unprocessable
 from g1bt.console.routes.editing import editing_routes
-from g1bt.console.routes.roles import routers
+from g1bt.console.routes.routers import media_reply, operator_router
+from g1bt.console.routes.run_page import run_page_routes
 from g1bt.console.routes.running import running_routes
+from g1bt.console.routes.scheduling import scheduling_routes
 from g1bt.console.routes.watching import watching_routes
 from g1bt.console.schedules import Schedules
-from g1bt.records.schema import Entry
+from g1bt.console.schema import ErrorReply, GuestLink, problem_info
 from g1bt.viewer.web.document import floor_plan_html, hash_source, linked_script, read_static, shared_styles
 from g1bt.viewer.web.server import AsciiJsonResponse, page_app
 
 # Where two rules are equally specific, that of the later style sheet wins.
 _SHARED_STYLE_SHEETS = ("base", "layout", "stage", "panels", "diagram")
 _ACE_SCRIPTS = ("ace", "mode-yaml", "ext-searchbox")
+_QR_MODULE_PX = 6
+# Each of these becomes an ErrorReply. RecursionError is what a deeply nested JSON body gives.
+_HANDLED_ERRORS = (ApiError, RequestValidationError, BadInput, ValueError, RecursionError, OSError)
 
 
 def console_app(dispatcher: Dispatcher, schedules: Schedules, guest_link: Callable[[], str]) -> FastAPI:
-    mistakes = (ApiError, RequestValidationError, BadInput, ValueError, RecursionError, OSError)
+    """Returns the app. It must be served behind an AuthMiddleware, which gives each request its role."""
     app = page_app(
         _document(),
         title="g1bt",
         version="1",
         openapi_url="/openapi.json",
-        exception_handlers=dict.fromkeys(mistakes, _refused),
+        exception_handlers=dict.fromkeys(_HANDLED_ERRORS, _error_response),
     )
-    _, operator = routers()
-
-    @operator.get("/guest")
-    def guest() -> Entry:
-        """The link for guests, and its QR code."""
-        return {"link": guest_link(), "qr": segno.make(guest_link()).svg_data_uri(scale=6, light="#fff")}
-
-    @operator.get("/editor.js", response_class=Response)
-    def editor() -> Response:
-        return Response(_editor(), media_type="text/javascript")
-
-    for router in (
+    routers = (
         *running_routes(dispatcher),
         watching_routes(dispatcher),
-        editing_routes(dispatcher, schedules),
-        operator,
-    ):
+        run_page_routes(dispatcher),
+        editing_routes(dispatcher),
+        scheduling_routes(schedules),
+        _console_page_routes(guest_link),
+    )
+    for router in routers:
         app.include_router(router)
     return app
 
 
-async def _refused(request: Request, error: Exception) -> Response:
+def _console_page_routes(guest_link: Callable[[], str]) -> APIRouter:
+    operator = operator_router()
+
+    @operator.get("/guest")
+    def guest() -> GuestLink:
+        """Returns the link for guests, and its QR code."""
+        link = guest_link()
+        return GuestLink(link=link, qr=segno.make(link).svg_data_uri(scale=_QR_MODULE_PX, light="#fff"))
+
+    @operator.get("/editor.js", **media_reply("text/javascript"))
+    def editor() -> Response:
+        """Returns the script of the text editor."""
+        return Response(_editor_script(), media_type="text/javascript")
+
+    return operator
+
+
+async def _error_response(request: Request, error: Exception) -> Response:
+    if isinstance(error, OSError):
+        reply = ErrorReply(detail=f"{error.filename}: {error.strerror}", problems=[])
+        return AsciiJsonResponse(reply, HTTPStatus.INSUFFICIENT_STORAGE)
+    api_error = _as_api_error(error)
+    reply = ErrorReply(detail=str(api_error), problems=[problem_info(problem) for problem in api_error.problems])
+    return AsciiJsonResponse(reply, api_error.status)
+
+
+def _as_api_error(error: Exception) -> ApiError:
+    if isinstance(error, ApiError):
+        return error
     if isinstance(error, RequestValidationError):
-        error = Unprocessable("; ".join(f"{'.'.join(map(str, one['loc']))}: {one['msg']}" for one in error.errors()))
-    elif isinstance(error, OSError):
-        return AsciiJsonResponse({"detail": f"{error.filename}: {error.strerror}", "problems": []}, 507)
-    refusal = error if isinstance(error, ApiError) else Unprocessable(str(error))
-    return AsciiJsonResponse({"detail": str(refusal), "problems": refusal.problems}, refusal.status)
+        messages = []
+        for mistake in error.errors():
+            location = ".".join(map(str, mistake["loc"]))
+            messages.append(f"{location}: {mistake['msg']}")
+        return Unprocessable("; ".join(messages))
+    return Unprocessable(str(error))
 
 
 def _document() -> bytes:
@@ -78,6 +105,6 @@ def _document() -> bytes:
 
 
 @cache
-def _editor() -> bytes:
+def _editor_script() -> bytes:
     folder = files("django_static_ace_builds") / "static" / "ace-builds"
     return b";\n".join((folder / f"{name}.js").read_bytes() for name in _ACE_SCRIPTS)

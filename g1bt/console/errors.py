@@ -1,29 +1,40 @@
-"""Why the console does not do what was asked. Each becomes a reply with its status."""
+"""The errors with which the console refuses a request. Each becomes a reply with its HTTP status."""
 
 from collections.abc import Iterable
+from http import HTTPStatus
 
 from g1bt.syntax.problems import Problem
 
 
 class ApiError(Exception):
-    status = 400
+    """A refusal, with the mistakes in a mission if they are its cause."""
 
-    def __init__(self, why: str, problems: Iterable[Problem] = ()) -> None:
-        super().__init__(why)
-        self.problems = [problem.as_json() for problem in problems]
+    status = HTTPStatus.BAD_REQUEST
+
+    def __init__(self, message: str, problems: Iterable[Problem] = ()) -> None:
+        super().__init__(message)
+        self.problems = list(problems)
 
 
 class Forbidden(ApiError):
-    status = 403
+    """The request's role, or the console's flags, do not allow it."""
+
+    status = HTTPStatus.FORBIDDEN
 
 
 class NotFound(ApiError):
-    status = 404
+    """There is no such mission, run, schedule or file."""
+
+    status = HTTPStatus.NOT_FOUND
 
 
 class Conflict(ApiError):
-    status = 409
+    """The request does not fit the present state of the robot, a run or a file."""
+
+    status = HTTPStatus.CONFLICT
 
 
 class Unprocessable(ApiError):
-    status = 422
+    """The request, or a file that it names, has a mistake."""
+
+    status = HTTPStatus.UNPROCESSABLE_ENTITY

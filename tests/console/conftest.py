@@ -1,3 +1,5 @@
+from pathlib import Path
+
 import httpx
 import pytest
 
@@ -23,11 +25,34 @@ MISSIONS = {
     "broken": "steps: [goto: dor]",
 }
 SECRET = "s3cret"
+# A step that holds the robot for as long as the run lasts.
+STAND_STILL = """\
+import g1bt
+
+class Stand(g1bt.Step):
+    verb = "stand"
+
+class StandAction(g1bt.Action[Stand]):
+    def update(self):
+        self.hold()
+        return g1bt.Status.RUNNING
+"""
+# By the kind of its hold: a mission in which a step or a guard, called NAME, holds the robot.
+HELD_BY = {
+    "step": "steps: [{stand: {}, name: NAME}]",
+    "guard": "guards: [{name: NAME, when: battery > 1, until: battery < 1}]\nsteps: [wait: 1h]",
+}
+
+
+def write_held_mission(kind, name):
+    """Writes the mission `held`, in which a step or a guard with that name holds the robot."""
+    write(Path(), STAND_STILL, "behaviours/stand.py")
+    write(Path(), HELD_BY[kind].replace("NAME", name), "missions/held.yaml")
 
 
 class Client(httpx.Client):
     def __init__(self, console, role="operator"):
-        self.console, self.dispatcher = console, console.dispatcher
+        self.console = console
         headers = {"Authorization": f"Bearer {console.tokens[role]}"} if role else {}
         super().__init__(
             base_url=f"{console.server.origin()}/api/v1", headers=headers, trust_env=False, timeout=PATIENCE
@@ -43,6 +68,10 @@ class Client(httpx.Client):
 
     def result(self, id):
         return until(lambda: self.run(id)["result"])
+
+    def holds(self, id):
+        status = self.run(id)["status"]
+        return status["holds"] if status else []
 
     def where(self):
         pose = self.get("robot").json()["pose"]

@@ -69,7 +69,8 @@ def test_no_route_leaves_the_mission_and_site_files(secrets, serve, folder):
     def on_disk():
         return {path: path.read_bytes() for path in folder.parent.rglob("*.*") if path.is_file()}
 
-    api, before = serve(), on_disk()
+    api = serve()
+    before = on_disk()
     assert [mission["name"] for mission in api.get("missions").json()] == ["asking", "broken", "quick", "walk"]
     named = [route for route in routes_of(api) if "{" in route[1]]
     for name in [*secrets, "behaviours/new.py", "../new.yaml", "a\0.yaml"]:
@@ -103,7 +104,8 @@ def test_a_site_beside_the_folder_is_used_and_never_edited(serve, folder, monkey
     monkeypatch.chdir(folder / "missions")
     api = serve()
     walk = api.get("missions").json()[-1]
-    assert (walk["problems"], walk["files"]) == ([], ["walk.yaml"])
+    assert walk["problems"] == []
+    assert walk["files"] == ["walk.yaml"]
     change = {"kind": "move_place", "name": "door", "at": [1, 1]}
     assert api.post("drafts/change", json={"file": "walk.yaml", "change": change}).status_code == 404
 

@@ -4,7 +4,8 @@ import pytest
 
 from tests.console.conftest import SITE
 
-WALK, FILE = "missions/walk.yaml", "config/site.yaml"
+WALK = "missions/walk.yaml"
+FILE = "config/site.yaml"
 ZONE = "zones:\n  pit: {polygon: [[1, 2], [2, 2], [2, 3]], keep_out: true}\n"
 
 
@@ -13,7 +14,8 @@ def change(api, site=SITE, **change):
 
 
 def test_a_change_on_the_map_touches_nothing_else_in_the_file(serve):
-    api, corners = serve(), [[1, 2], [2, 2], [2, 3]]
+    api = serve()
+    corners = [[1, 2], [2, 2], [2, 3]]
     for given, before, after in [
         ({"kind": "move_place", "name": "home", "at": [1.234, -2]}, SITE, SITE.replace("[0, 0, 0]", "[1.23, -2, 0]")),
         ({"kind": "move_place", "name": "door", "at": [10, 0.5]}, SITE, SITE.replace("y: 0, x: 6", "y: 0.5, x: 10")),
@@ -47,7 +49,8 @@ def test_a_draft_is_checked_with_its_tree_and_route_and_is_not_saved(serve):
 
 
 def test_saving_keeps_the_encoding_and_refuses_to_overwrite_a_newer_file(serve):
-    api, text = serve(), SITE.replace("\n", "\r\n")
+    api = serve()
+    text = SITE.replace("\n", "\r\n")
     Path(FILE).write_bytes(text.encode("utf-16"))
     opened = api.get(f"files/{FILE}").json()
     saved = api.put(f"files/{FILE}", json={**opened, "text": f"{opened['text']}# Küche\r\n"})

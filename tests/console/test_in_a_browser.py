@@ -9,7 +9,7 @@ from playwright.sync_api import expect
 
 from g1bt.records.reader import Record
 from tests.browsing import MARKUP, spot
-from tests.console.conftest import SITE
+from tests.console.conftest import HELD_BY, SITE, write_held_mission
 from tests.driving import write
 from tests.viewer.watching import until
 
@@ -124,7 +124,9 @@ def test_the_editor_marks_a_mistake_draws_on_the_map_and_tries_the_draft(serve, 
     press(page, "Try in the simulator")
     expect(page.frame_locator("#trial iframe").locator("#headline")).to_have_text("Success")
     page.locator("#stop").click(trial=True)
-    assert (api.where(), api.get("runs").json(), Path("config/site.yaml").read_text()) == ((0, 0), [], SITE)
+    assert api.where() == (0, 0)
+    assert api.get("runs").json() == []
+    assert Path("config/site.yaml").read_text() == SITE
     press(page, "Close")
     press(page, "Save")
     expect(page.locator("#save")).to_be_disabled()
@@ -149,6 +151,38 @@ def test_a_run_is_no_notice_and_its_outcome_leaves_out_the_pose_and_the_record(s
     expect(page.locator("#outcome b")).to_have_text(["Step", "", "Why", ""])
     press(page, "History", "link")
     expect(page.locator("#ending b")).to_have_text(["Pose", "Step", "", "Why", "", "Record"])
+
+
+def test_the_run_is_left_out_of_the_notices_wherever_it_stands_among_the_reasons(serve, page):
+    api = serve(speed=1)
+    api.start("asking")
+
+    def with_a_last_reason(route):
+        state = route.fetch().json()
+        state["robot"]["not_ready"].append({"code": "tilt", "message": "the robot is not upright"})
+        state["robot"]["reasons"].append("the robot is not upright")
+        route.fulfill(json=state)
+
+    page.route("**/state", with_a_last_reason)
+    page.goto(api.console.link("operator"))
+    expect(page.locator("#reasons li")).to_have_text(["the robot is not upright"])
+    page.unroute_all(behavior="ignoreErrors")
+
+
+@pytest.mark.parametrize("name", ["the operator", "the remote"])
+@pytest.mark.parametrize("kind", HELD_BY)
+def test_neither_page_says_paused_for_a_step_or_guard_with_the_name_of_a_person(serve, page, kind, name):
+    write_held_mission(kind, name)
+    api = serve(speed=5)
+    id = api.start("held")
+    run_page = f"{api.base_url}runs/{id}/page?token={api.console.tokens['operator']}"
+    for url in (api.console.link("operator"), run_page):
+        page.goto(url)
+        expect(page.locator("#detail")).to_contain_text(re.compile(f"Held by .*{name}"))
+        expect(page.locator("#headline")).not_to_have_text("Paused")
+        expect(page.locator("#pause")).to_have_text("Pause")
+    press(page, "Pause")
+    expect(page.locator("#headline")).to_have_text("Paused")
 
 
 def test_a_guest_sees_no_way_to_start_and_a_real_robot_asks_first(serve, page):

@@ -1,84 +1,75 @@
-"""Files, drafts and schedules: the operator's alone."""
+"""The routes for files and drafts, which are the operator's alone."""
 
-from typing import Any
+from http import HTTPStatus
 
 from fastapi import APIRouter
 from pydantic import BaseModel, Field
 
 from g1bt.console.dispatcher import Dispatcher
-from g1bt.console.files.drafts import Change, changed, preview
-from g1bt.console.routes.roles import routers
-from g1bt.console.schedules import Schedules
-from g1bt.mission.params import overrides_of
-from g1bt.records.schema import Entry
+from g1bt.console.files.map_changes import MapChange, apply_change
+from g1bt.console.files.preview import preview_draft
+from g1bt.console.routes.routers import operator_router
+from g1bt.console.schema import ChangedFile, DraftPreview, FileVersion, ManagedRunInfo, StoredFile
 
 
-class Saving(BaseModel):
+class SaveBody(BaseModel):
+    """The new text of a file."""
+
     text: str
     version: str | None = Field(None, description="As it was read; none for a new file")
 
 
-class Draft(BaseModel):
+class DraftBody(BaseModel):
+    """A mission whose files may have changes that are not saved."""
+
     file: str = Field(description="The mission's, such as missions/patrol.yaml")
     texts: dict[str, str] = Field({}, description="By file, in place of what is on disk")
 
 
-class DraftChange(Draft):
-    change: Change
+class DraftChangeBody(DraftBody):
+    """A draft, and a change to make on its map."""
+
+    change: MapChange
 
 
-class NewSchedule(BaseModel):
-    mission: str
-    params: dict[str, Any] = {}
-    cron: str = Field(max_length=200, description="Minute, hour, day, month and weekday, in the console's local time")
+def editing_routes(dispatcher: Dispatcher) -> APIRouter:
+    operator = operator_router()
+    catalogue = dispatcher.catalogue
+    folder = catalogue.folder
 
-
-def editing_routes(dispatcher: Dispatcher, schedules: Schedules) -> APIRouter:
-    _, operator = routers()
-    catalogue, folder = dispatcher.catalogue, dispatcher.catalogue.folder
-
-    def admitted(draft: Draft) -> tuple[str, dict[str, str]]:
+    def require_editable(draft: DraftBody) -> None:
+        """Raises ApiError unless the mission, and each file that the draft has a text for, may be edited."""
         for name, text in draft.texts.items():
             folder.require_editable(name, text)
         if draft.file not in draft.texts:
             folder.read(draft.file)
-        return draft.file, draft.texts
 
     @operator.get("/files/{name:path}")
-    def read(name: str) -> Entry:
-        text, version = folder.read(name)
-        return {"text": text, "version": version}
+    def read(name: str) -> StoredFile:
+        """Returns a mission or site file."""
+        return folder.read(name)
 
     @operator.put("/files/{name:path}")
-    def save(name: str, saving: Saving) -> Entry:
-        """409 where the file has changed since that version."""
-        return {"version": folder.save(name, saving.text, saving.version)}
+    def save(name: str, body: SaveBody) -> FileVersion:
+        """Saves a mission or site file. 409 where the file has changed since that version."""
+        return FileVersion(version=folder.save(name, body.text, body.version))
 
     @operator.post("/drafts/check")
-    def check(draft: Draft) -> Entry:
-        """Its problems, site, routes and tree."""
-        return preview(catalogue, *admitted(draft))
+    def check(draft: DraftBody) -> DraftPreview:
+        """Returns the draft's problems, site, routes and tree."""
+        require_editable(draft)
+        return preview_draft(catalogue, draft.file, draft.texts)
 
     @operator.post("/drafts/change")
-    def change(draft: DraftChange) -> Entry:
-        """A change on the map, as the new text of the file that it belongs in. Nothing is saved."""
-        return changed(catalogue, *admitted(draft), draft.change)
+    def change(draft: DraftChangeBody) -> ChangedFile:
+        """Returns a change on the map as the new text of the file that it belongs in. Nothing is saved."""
+        require_editable(draft)
+        return apply_change(catalogue, draft.file, draft.texts, draft.change)
 
-    @operator.post("/drafts/try", status_code=201)
-    def try_out(draft: Draft) -> Entry:
-        """A run in a simulator of its own, which never touches the robot."""
-        return dispatcher.try_out(*admitted(draft)).as_json()
-
-    @operator.get("/schedules")
-    def list_schedules() -> Entry:
-        return {"allowed": schedules.allowed, "schedules": schedules.all()}
-
-    @operator.post("/schedules", status_code=201)
-    def add_schedule(new: NewSchedule) -> Entry:
-        return schedules.add(new.mission, overrides_of(new.params), new.cron)
-
-    @operator.delete("/schedules/{id}")
-    def remove_schedule(id: str) -> None:
-        schedules.remove(id)
+    @operator.post("/drafts/try", status_code=HTTPStatus.CREATED)
+    def try_out(draft: DraftBody) -> ManagedRunInfo:
+        """Runs the draft in a simulator of its own, which never touches the robot."""
+        require_editable(draft)
+        return dispatcher.start_trial(draft.file, draft.texts).info()
 
     return operator

@@ -1,6 +1,6 @@
-// The shapes of what the console's routes take and give. The routes are in console/routes/.
+// The shapes of what the console's routes take and give. console/schema.py declares them in full.
 
-import type { Point, Pose, Site, SourceLine, TreeNode, Zone } from "../../viewer/web/static/page_data.js";
+import type { Point, Pose, RunStatus, Site, SourceLine, TreeNode, Zone } from "../../viewer/web/static/page_data.js";
 
 /** A mistake in a file. */
 export interface Problem extends SourceLine {
@@ -41,10 +41,19 @@ export interface Run {
   by: "hand" | "schedule" | "home" | null;
   started: string;
   state: "queued" | "running" | "paused" | "ended";
+  /** Null before its first tick, and once it has ended. */
+  status: RunStatus | null;
   /** Null while it runs, and for a record that was cut off. */
   result: RunResult | null;
   /** Only a run that has a record has this key. */
   resumable?: boolean;
+}
+
+/** One reason why the robot is not ready. */
+export interface NotReadyReason {
+  /** A `NotReadyCode`. It is `running` if the reason is that a run is going on. */
+  code: string;
+  message: string;
 }
 
 export interface Robot {
@@ -53,8 +62,9 @@ export interface Robot {
   pose: Pose | null;
   battery: number | null;
   ready: boolean;
-  /** Why it is not ready. During a run, the last of them is that run. */
+  /** The messages of `not_ready`. */
   reasons: string[];
+  not_ready: NotReadyReason[];
 }
 
 /** From `GET state`. */

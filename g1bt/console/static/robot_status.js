@@ -60,6 +60,7 @@ function noticesOf(state) {
   if (!run) {
     return state.robot.reasons;
   }
-  // The last reason why the robot is not ready is the run itself, which has a card of its own.
-  return [...state.robot.reasons.slice(0, -1), ...run.remarks];
+  // The run itself has a card of its own.
+  const otherReasons = state.robot.not_ready.filter(({ code }) => code !== "running");
+  return [...otherReasons.map(({ message }) => message), ...run.remarks];
 }

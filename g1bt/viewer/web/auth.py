@@ -1,10 +1,12 @@
-"""What every request must pass before a route sees it: our own name, our own origin, a token and a modest size."""
+"""Checks every request before a route sees it: its host name, its origin, its token and its size."""
 
 import asyncio
 import hmac
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
+from http import HTTPStatus
+from typing import Literal
 from urllib.parse import urlsplit
 
 from starlette.datastructures import MutableHeaders
@@ -12,7 +14,10 @@ from starlette.requests import Request
 from starlette.responses import PlainTextResponse, Response
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-_HEADERS = {
+Role = Literal["operator", "guest"]
+
+# Every response gets these, unless its route has set them.
+_SECURITY_HEADERS = {
     "Cache-Control": "no-store",
     "Content-Security-Policy": "frame-ancestors 'none'",
     "Referrer-Policy": "same-origin",
@@ -22,59 +27,97 @@ _HEADERS = {
 
 @dataclass(frozen=True)
 class AccessPolicy:
-    # The role of each token. A route finds its request's in `request.state.role`.
-    roles: Mapping[str, str]
-    # The status for a request without one of them.
-    unknown: int = 403
-    longest_body: int = 16_384
+    """Which requests a server accepts."""
+
+    roles_by_token: Mapping[str, Role]
+    bad_token_status: HTTPStatus = HTTPStatus.FORBIDDEN
+    max_body_bytes: int = 16_384
     # Where a proxy in front of the server is reached, such as https://g1.lab.example.
     public_origin: str | None = None
 
 
+def role_of(request: Request) -> Role:
+    """Returns the role of a request that AuthMiddleware has let through."""
+    role: Role = request.state.role
+    return role
+
+
 class AuthMiddleware:
-    def __init__(self, app: ASGIApp, access: AccessPolicy, goes_by: Callable[[str], bool]) -> None:
-        self._app, self._access, self._goes_by = app, access, goes_by
+    """An ASGI middleware that rejects what the policy does not allow, with a line of plain text.
+
+    Args:
+        is_own_host: says whether a host name is one of this server's.
+    """
+
+    def __init__(self, app: ASGIApp, policy: AccessPolicy, is_own_host: Callable[[str], bool]) -> None:
+        self._app = app
+        self._policy = policy
+        self._is_own_host = is_own_host
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         async def send_with_headers(message: Message) -> None:
             if message["type"] == "http.response.start":
                 headers = MutableHeaders(scope=message)
-                for name, value in _HEADERS.items():
+                for name, value in _SECURITY_HEADERS.items():
                     headers.setdefault(name, value)
             await send(message)
 
         # Every body is JSON, whatever `curl -d` or a browser's fetch calls it.
         MutableHeaders(scope=scope)["Content-Type"] = "application/json"
+        rejection = self._authorise(Request(scope))
+        responder = self._app if rejection is None else rejection
         # A closing server cancels what still waits for a stalled browser, and uvicorn would print that as a crash.
         with suppress(asyncio.CancelledError):
-            await (self._refusal(Request(scope)) or self._app)(scope, receive, send_with_headers)
+            await responder(scope, receive, send_with_headers)
 
-    def _refusal(self, request: Request) -> Response | None:
-        access, headers = self._access, request.headers
+    def _authorise(self, request: Request) -> Response | None:
+        """Notes the request's role for `role_of`. Returns the response that rejects it, or None if it may pass."""
+        policy = self._policy
+        headers = request.headers
         host = headers.get("Host", "")
-        if not self._is_ours(host):
-            return _refused(403, "The page does not go by that name. Use the address that g1bt printed.")
-        if headers.get("Origin") not in (None, f"http://{host}", access.public_origin):
-            return _refused(403, "Only the page itself may ask.")
-        scheme, _, bearer = headers.get("Authorization", "").partition(" ")
-        token = bearer.strip() if scheme.lower() == "bearer" else request.query_params.get("token", "")
-        roles = [role for known, role in access.roles.items() if hmac.compare_digest(token.encode(), known.encode())]
-        if not roles:
-            return _refused(access.unknown, "Open the whole address that g1bt printed, with its token.")
-        request.state.role = roles[0]
+        if not self._is_allowed_host(host):
+            message = "The page does not go by that name. Use the address that g1bt printed."
+            return _rejection(HTTPStatus.FORBIDDEN, message)
+        if headers.get("Origin") not in (None, f"http://{host}", policy.public_origin):
+            return _rejection(HTTPStatus.FORBIDDEN, "Only the page itself may ask.")
+
+        role = self._role_for(_token_of(request))
+        if role is None:
+            return _rejection(policy.bad_token_status, "Open the whole address that g1bt printed, with its token.")
+        request.state.role = role
+
         if "Transfer-Encoding" in headers:
-            return _refused(411, "Send the body with its Content-Length.")
-        if int(headers.get("Content-Length", 0)) > access.longest_body:
-            return _refused(413, f"Send at most {access.longest_body} bytes.")
+            return _rejection(HTTPStatus.LENGTH_REQUIRED, "Send the body with its Content-Length.")
+        if int(headers.get("Content-Length", 0)) > policy.max_body_bytes:
+            return _rejection(HTTPStatus.REQUEST_ENTITY_TOO_LARGE, f"Send at most {policy.max_body_bytes} bytes.")
         return None
 
-    def _is_ours(self, host: str) -> bool:
+    def _is_allowed_host(self, host_header: str) -> bool:
         try:
-            name = urlsplit(f"//{host}").hostname or ""
+            name = urlsplit(f"//{host_header}").hostname or ""
         except ValueError:
             return False
-        return self._goes_by(name) or name == urlsplit(self._access.public_origin or "").hostname
+        proxy_name = urlsplit(self._policy.public_origin or "").hostname
+        return self._is_own_host(name) or name == proxy_name
+
+    def _role_for(self, token: str) -> Role | None:
+        # Every token is compared, each in constant time, so that the time of the reply says nothing of them.
+        roles = [
+            role
+            for known_token, role in self._policy.roles_by_token.items()
+            if hmac.compare_digest(token.encode(), known_token.encode())
+        ]
+        return roles[0] if roles else None
 
 
-def _refused(status: int, why: str) -> Response:
-    return PlainTextResponse(f"{why}\n", status, {"WWW-Authenticate": "Bearer"} if status == 401 else None)
+def _token_of(request: Request) -> str:
+    """Returns the bearer token, or else the one in the query."""
+    scheme, _, credentials = request.headers.get("Authorization", "").partition(" ")
+    if scheme.lower() == "bearer":
+        return credentials.strip()
+    return request.query_params.get("token", "")
+
+
+def _rejection(status: HTTPStatus, message: str) -> Response:
+    headers = {"WWW-Authenticate": "Bearer"} if status == HTTPStatus.UNAUTHORIZED else None
+    return PlainTextResponse(f"{message}\n", status.value, headers)

@@ -1,92 +1,138 @@
-"""Hands a growing run to the browsers that ask for what they lack."""
+"""Hands a growing run to the browsers that poll for it. static/connection.js is the other end."""
 
 import asyncio
-import json
+import math
 import threading
 import time
 from collections import deque
 from collections.abc import Mapping
-from typing import Any
+from typing import NamedTuple
 
-from fastapi import Request
-from fastapi.responses import PlainTextResponse, Response
+from g1bt.records.schema import ResultInfo, TickLine
+from g1bt.viewer.web.page_data import PageData, PageUpdate
 
-from g1bt.records.schema import Entry, ResultInfo
-from g1bt.viewer.web.page_data import PageData
-from g1bt.viewer.web.server import AsciiJsonResponse
+# A poll is answered after this long, which sets the rate at which a page is redrawn.
+UPDATE_PERIOD_S = 0.08
 
-REFRESH = 0.08
+_KEEP_ALIVE_PERIOD_S = 1.0
 # Encoding holds the interpreter, so a long run goes to a new browser in pieces of about a millisecond.
-_FRAMES_AT_ONCE = 400
-# A browser that has not asked for this long is not waited for at the end.
-_GONE_AFTER = 1.5
-_OPEN_FOR = 3.0
+_MAX_FRAMES_PER_UPDATE = 400
+# A browser that has not polled for this long is not waited for at the end.
+_READER_TIMEOUT_S = 1.5
+# The page counts as open for this long after any poll.
+_PAGE_OPEN_TIMEOUT_S = 3.0
+_COUNT_LIMIT = 2**31
+
+
+class UpdateQuery(NamedTuple):
+    """One poll of a browser. The first four fields say what it has, as `PageData.since` takes them."""
+
+    edition: int
+    frame: int
+    line: int
+    photo: int
+    reader: str  # an id that the browser has chosen
+    behind: bool  # it wants the reply at once
+    done: bool  # it has the run's end
+    still_open: bool  # it wants nothing, and only says that the page is still open
+
+    @classmethod
+    def parse(cls, fields: Mapping[str, str]) -> "UpdateQuery":
+        """Returns the poll for a URL's query. Raises ValueError."""
+        return cls(
+            edition=_parse_count(fields, "edition"),
+            frame=_parse_count(fields, "frame"),
+            line=_parse_count(fields, "line"),
+            photo=_parse_count(fields, "photo"),
+            reader=fields.get("reader", ""),
+            behind="behind" in fields,
+            done="done" in fields,
+            still_open="still_open" in fields,
+        )
 
 
 class LiveUpdates:
+    """Collects the lines of one run, and answers the polls for them. Any thread may use it."""
+
     def __init__(self) -> None:
-        self.page_data: PageData | None = None
-        self.waiting: deque[Entry] = deque()
+        self._page_data: PageData | None = None
+        self._pending_lines: deque[TickLine] = deque()
         self._lock = threading.Lock()
-        self._seen_at = -_OPEN_FOR
-        # When each browser that lacks the end last asked.
-        self._readers: dict[str, float] = {}
+        self._last_poll_at = -math.inf
+        # For each browser that lacks the run's end, the time of its last poll.
+        self._polled_at_by_reader: dict[str, float] = {}
 
     @property
     def is_open(self) -> bool:
         """Whether some browser shows the page."""
-        return time.monotonic() - self._seen_at < _OPEN_FOR
+        return time.monotonic() - self._last_poll_at < _PAGE_OPEN_TIMEOUT_S
 
     @property
-    def awaited(self) -> bool:
+    def has_unfinished_readers(self) -> bool:
+        """Whether some browser still polls, and lacks the run's end."""
         with self._lock:
-            return any(time.monotonic() - asked_at < _GONE_AFTER for asked_at in self._readers.values())
+            return bool(self._active_readers(time.monotonic()))
 
-    def catch_up(self) -> None:
+    def start(self, page_data: PageData) -> None:
+        """Called when the run begins, with what is to hold its lines."""
+        self._page_data = page_data
+
+    def enqueue(self, line: TickLine) -> None:
+        """Adds a line. It takes no lock and does no work, so the run's loop may call it."""
+        self._pending_lines.append(line)
+
+    def process_pending(self) -> None:
+        """Turns the lines that have been enqueued into the page's data."""
         with self._lock:
-            for _ in range(len(self.waiting)):
-                if self.page_data:
-                    self.page_data.take(self.waiting.popleft())
+            if self._page_data is None:
+                return
+            # Only as many as are there now, since a fast run may add lines faster than this takes them.
+            for _ in range(len(self._pending_lines)):
+                self._page_data.take(self._pending_lines.popleft())
 
     def finish(self, result: ResultInfo | None) -> None:
-        self.catch_up()
+        """Adds the run's end. `result` is None for a run that was cut off."""
+        self.process_pending()
         with self._lock:
-            if self.page_data:
-                self.page_data.finish(result)
+            if self._page_data is not None:
+                self._page_data.finish(result)
 
-    async def reply(self, request: Request, pace: float | None) -> Response:
-        """None until the run begins. The waiting is done here because a hidden tab's timers all but stand still."""
-        fields = request.query_params
-        has = [_count(fields, name) for name in ("edition", "frame", "line", "photo")]
-        reader = fields.get("reader", "")
-        self._seen_at = time.monotonic()
-        if "still_open" in fields:
-            await asyncio.sleep(1)
-            return AsciiJsonResponse(None)
-        if "behind" not in fields:
-            await asyncio.sleep(REFRESH)
-        self.catch_up()
+    async def poll(self, query: UpdateQuery, pace: float | None) -> PageUpdate | None:
+        """Returns what the browser lacks. Returns None before the run begins, and to a browser that wants nothing.
+
+        The wait between two polls is made here, because the timers of a hidden tab all but stand still.
+        """
+        self._last_poll_at = time.monotonic()
+        if query.still_open:
+            await asyncio.sleep(_KEEP_ALIVE_PERIOD_S)
+            return None
+        if not query.behind:
+            await asyncio.sleep(UPDATE_PERIOD_S)
+
+        self.process_pending()
         with self._lock:
             now = time.monotonic()
-            self._readers = {name: at for name, at in self._readers.items() if now - at < _GONE_AFTER} | {reader: now}
-            if "done" in fields:
-                del self._readers[reader]
-                return AsciiJsonResponse(None)
-            news = self.page_data and self.page_data.since(has[0], has[1], has[2], has[3], _FRAMES_AT_ONCE)
-        return AsciiJsonResponse(news and {**news, "pace": pace})
+            self._polled_at_by_reader = self._active_readers(now)
+            if query.done:
+                self._polled_at_by_reader.pop(query.reader, None)
+                return None
+            self._polled_at_by_reader[query.reader] = now
+            if self._page_data is None:
+                return None
+            update = self._page_data.since(query.edition, query.frame, query.line, query.photo, _MAX_FRAMES_PER_UPDATE)
+        update["pace"] = pace
+        return update
+
+    def _active_readers(self, now: float) -> dict[str, float]:
+        return {
+            reader: polled_at
+            for reader, polled_at in self._polled_at_by_reader.items()
+            if now - polled_at < _READER_TIMEOUT_S
+        }
 
 
-async def order_in(request: Request) -> dict[str, Any]:
-    if not isinstance(fields := json.loads(await request.body()), dict):
-        raise ValueError("send a JSON object")
-    return {**request.query_params, **fields}
-
-
-async def mistaken(request: Request, error: Exception) -> Response:
-    return PlainTextResponse(f"{error}\n".encode(errors="replace"), 400)
-
-
-def _count(fields: Mapping[str, Any], name: str) -> int:
-    if not 0 <= (count := int(fields.get(name, 0))) < 2**31:
+def _parse_count(fields: Mapping[str, str], name: str) -> int:
+    count = int(fields.get(name, 0))
+    if not 0 <= count < _COUNT_LIMIT:
         raise ValueError(f"{name} is out of range")
     return count

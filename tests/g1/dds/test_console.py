@@ -28,14 +28,20 @@ def ask(network, *requests):
     return network.python("-I", "-c", CLIENT, json.dumps(requests)).result()
 
 
+def robot_info(network):
+    [(_, robot)] = ask(network, ("GET", "robot", None))
+    return robot
+
+
 def serving(network):
     network.write("walk.yaml", LONG_WALK)
     return network.g1bt("serve", *network.flags, env={"G1BT_TOKEN": "mine"}).says("/?token=mine")
 
 
 def the_console_dies(number, network):
-    robot, console = network.robot(localised=True, battery=77), serving(network)
-    until(lambda: ask(network, ("GET", "robot", None))[0][1]["battery"] == 77)
+    robot = network.robot(localised=True, battery=77)
+    console = serving(network)
+    until(lambda: robot_info(network)["battery"] == 77)
     schedule = "POST", "schedules", {"mission": "walk", "cron": "* * * * *"}
     assert sorted(status for status, _ in ask(network, START, START, schedule)) == [201, 403, 409]
     robot.until_walking(console)
@@ -47,13 +53,17 @@ def the_console_dies(number, network):
 
     serving(network)
     [(_, [run])] = ask(network, ("GET", "runs", None))
-    assert (run["state"], run["result"]["status"], run["resumable"]) == ("ended", "aborted", True)
+    assert run["state"] == "ended"
+    assert run["result"]["status"] == "aborted"
+    assert run["resumable"] is True
     assert len(robot.requests(GOTO)) == 1
 
 
 def not_ready(network):
-    robot, _ = network.robot(battery=5), serving(network)
-    until(lambda: "battery is critical" in str(ask(network, ("GET", "robot", None))[0][1]["reasons"]))
+    robot = network.robot(battery=5)
+    serving(network)
+    until(lambda: "battery is critical" in str(robot_info(network)["reasons"]))
+    assert "battery_critical" in [reason["code"] for reason in robot_info(network)["not_ready"]]
     assert {request.api_id for request in robot.requests()} <= {GET_VERSION, GET_GAIT}
 
 

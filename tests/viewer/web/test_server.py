@@ -39,7 +39,8 @@ def serving(folder, *arguments):
 
 def test_every_route_needs_the_token_our_own_name_and_our_own_origin(watch):
     run = watch(FOR_EVER)
-    server, port = run.server, run.server.server_address[1]
+    server = run.server
+    _, port = server.server_address
     for method, path in ROUTES:
         body = STOP if method == "POST" else None
         for token in ("", server.token[:-1], "é"):
@@ -59,7 +60,7 @@ def test_every_route_needs_the_token_our_own_name_and_our_own_origin(watch):
     assert run.session.engine.outcome is None
 
 
-def test_an_order_that_means_nothing_is_refused_and_the_run_goes_on(watch, capsys):
+def test_a_command_that_means_nothing_is_refused_and_the_run_goes_on(watch, capsys):
     run = watch(FOR_EVER)
     for fields in (
         {},
@@ -77,31 +78,33 @@ def test_an_order_that_means_nothing_is_refused_and_the_run_goes_on(watch, capsy
         assert ask(run.server, "POST", "/order", body)[0] == 400
     assert ask(run.server, "GET", "/news", frame="-1")[0] == 400
     assert run.session.engine.outcome is None
-    assert (run.robot.obstacles, run.session.backend.link.speed) == ([], 10)
+    assert run.robot.obstacles == []
+    assert run.session.backend.link.speed == 10
     assert capsys.readouterr().err == ""
 
 
-def test_a_real_robot_takes_the_operators_orders_and_none_of_the_simulators():
+def test_a_real_robot_takes_the_operators_commands_and_none_of_the_simulators():
     commands = []
-    controls = RunControls(SimpleNamespace(backend=SimpleNamespace(link=object()), command=commands.append), Pace(None))
-    controls.order(STOP)
+    controls = RunControls(SimpleNamespace(backend=object(), command=commands.append), Pace(None))
+    controls.execute(STOP)
     assert commands == [Command("stop")]
     for action in ("obstacle", "battery", "pace"):
         with pytest.raises(ValueError, match="simulator"):
-            controls.order({"action": action, "x": 0, "y": 0, "percent": 50, "speed": 2})
+            controls.execute({"action": action, "x": 0, "y": 0, "percent": 50, "speed": 2})
 
 
 def test_a_second_click_does_not_let_the_next_walk_go(watch):
     run = watch("steps: [init_pose: home, goto: door, goto: desk]", speed=None, step=True)
 
     def asked():
-        news = json.loads(ask(run.server, "GET", "/news")[1])
-        return [frame["asked"] for frame in news["frames"] if "asked" in frame]
+        update = json.loads(ask(run.server, "GET", "/news")[1])
+        return [frame["asked"] for frame in update["frames"] if "asked" in frame]
 
     [first] = until(asked)
     run.order(action="answer", text="yes", asked=first)
     second = until(lambda: asked()[1:])[0]
-    run.order(action="answer", text="yes", asked=first)
+    for stale in (first, None, "now", [second]):
+        assert run.order(action="answer", text="yes", asked=stale) == 200
     clicked_at = run.robot.time
     until(lambda: run.robot.time > clicked_at + 0.3)
     assert not run.robot.goal_live
@@ -147,7 +150,7 @@ def test_a_sound_that_opens_a_fast_run_gets_its_real_seconds(tmp_path):
         assert until(lambda: json.loads(ask(server, "GET", "/news")[1])["end"])["status"] == "aborted"
 
 
-def test_view_serves_a_record_until_ctrl_c_and_takes_no_orders(tmp_path):
+def test_view_serves_a_record_until_ctrl_c_and_takes_no_commands(tmp_path):
     record_of(tmp_path, "steps: [log: Lamps are off]")
     with serving(tmp_path, "view", "runs") as (process, server):
         assert b"log: Lamps are off" in ask(server, "GET", "/")[1]
@@ -168,7 +171,8 @@ def test_a_busy_port_is_refused_before_the_run_begins(tmp_path, capsys):
     with closing(PageServer("127.0.0.1", 0, page_app(b""))) as other:
         assert main([*run, "--view", str(other.server_address[1])]) == 2
     out, err = capsys.readouterr()
-    assert (out, "is in use" in err) == ("", True)
+    assert out == ""
+    assert "is in use" in err
     assert main([*run, "--view-host", "127.0.0.1"]) == 2
     assert "add --view" in capsys.readouterr().err
     for flags in (["--view", "65536"], ["--view", "--view-host", ""]):

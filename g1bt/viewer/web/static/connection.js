@@ -1,4 +1,4 @@
-// The connection to a run that is going on. news.py and controls.py are its other end.
+// The connection to a run that is going on. live_updates.py and commands.py are its other end.
 
 /** @import { Query } from "./http.js" */
 /** @import { RunUpdate } from "./page_data.js" */
