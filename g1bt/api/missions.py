@@ -10,14 +10,14 @@ from typing import Any
 from py_trees.behaviour import Behaviour
 
 from g1bt.api.notebook import MemoryRecorder, NotebookMission, NotebookResult
-from g1bt.common.errors import BadInput
+from g1bt.common.errors import SIGNAL_EXIT_BASE, BadInput
 from g1bt.mission.load import load_mission
 from g1bt.mission.model import Mission
 from g1bt.mission.params import overrides_of
 from g1bt.runtime.backends import resolve_profile
 from g1bt.runtime.lab.settings import load_lab
 from g1bt.runtime.launch import Launch, fresh_seed, launch
-from g1bt.runtime.result import SIGNAL_EXIT_BASE, Result
+from g1bt.runtime.result import Result
 from g1bt.syntax.text import normalised
 from g1bt.viewer.pictures.plan import site_json
 

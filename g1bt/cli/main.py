@@ -12,9 +12,8 @@ import sys
 from collections.abc import Sequence
 from types import ModuleType
 
-from g1bt.cli.exit_codes import SIGPIPE, exit_code_for_signal
 from g1bt.cli.portability import expand_patterns, fall_back_to_ascii
-from g1bt.common.errors import BadInput, G1btError
+from g1bt.common.errors import SIGNAL_EXIT_BASE, SIGPIPE, BadInput, G1btError
 from g1bt.syntax.streams import redirect_to_null
 from g1bt.syntax.wording import printable
 
@@ -55,11 +54,11 @@ def main(argv: Sequence[str] | None = None) -> int:
         print(printable(str(error), lines=True), file=sys.stderr)
         return error.exit_code
     except KeyboardInterrupt:
-        return exit_code_for_signal(signal.SIGINT)
+        return SIGNAL_EXIT_BASE + signal.SIGINT
     except BrokenPipeError:
         redirect_to_null(sys.stdout)
         redirect_to_null(sys.stderr)
-        return exit_code_for_signal(SIGPIPE)
+        return SIGNAL_EXIT_BASE + SIGPIPE
     except OSError as error:
         print(printable(f"{error.filename or 'g1bt'}: {error.strerror or error}"), file=sys.stderr)
         return BadInput.exit_code

@@ -14,7 +14,7 @@ from g1bt.cli.confirmation import confirm
 from g1bt.cli.connection import add_robot_arguments, profile_from, refuse_stray_robot_flags
 from g1bt.cli.missions import add_lab_argument, add_mission_arguments, find_mission, open_mission, overrides_from
 from g1bt.cli.scenarios import attach_scenario, open_scenario, tell_verdict
-from g1bt.common.errors import BadInput, RobotUnavailable
+from g1bt.common.errors import SIGNAL_EXIT_BASE, BadInput, RobotUnavailable
 from g1bt.engine.checkpoint import Resumption
 from g1bt.mission.load import load_mission
 from g1bt.mission.model import Mission
@@ -22,7 +22,7 @@ from g1bt.robot.link import Command
 from g1bt.runtime.debugging import nodes_at
 from g1bt.runtime.lab.settings import load_lab
 from g1bt.runtime.launch import Launch, fresh_seed, launch, require_steps
-from g1bt.runtime.result import SIGNAL_EXIT_BASE, Result, as_json, never_started
+from g1bt.runtime.result import Result, as_json, never_started
 from g1bt.syntax.streams import redirect_to_null
 from g1bt.syntax.wording import printable, quote, suggest
 from g1bt.viewer.pace import Pace

@@ -15,10 +15,9 @@ from urllib.parse import urlsplit
 from g1bt.cli.argument_types import LOOPBACK, host, port, speed
 from g1bt.cli.connection import add_robot_arguments, profile_from, refuse_stray_robot_flags
 from g1bt.cli.missions import add_behaviours_argument, add_lab_argument
-from g1bt.common.errors import BadInput
+from g1bt.common.errors import SIGNAL_EXIT_BASE, BadInput
 from g1bt.console.run_request import RunSettings
 from g1bt.runtime.os_signals import diverted
-from g1bt.runtime.result import SIGNAL_EXIT_BASE
 from g1bt.syntax.wording import plural, printable, quote
 
 if TYPE_CHECKING:

@@ -7,7 +7,7 @@ import sys
 import time
 
 from g1bt.cli.connection import add_robot_arguments, profile_from
-from g1bt.cli.exit_codes import exit_code_for_signal
+from g1bt.common.errors import SIGNAL_EXIT_BASE
 from g1bt.g1.dds.watchdog.standby import Watchdog
 
 
@@ -31,7 +31,7 @@ def main(args: argparse.Namespace) -> int:
             signal.signal(signal.SIGHUP, signal.SIG_IGN)
         _log(f"Watchdog on {profile}. Waiting for slam_operate.")
         watchdog.stand_by()
-    return exit_code_for_signal(caught_signals[0])
+    return SIGNAL_EXIT_BASE + caught_signals[0]
 
 
 def _log(text: str) -> None:

@@ -21,3 +21,7 @@ class RobotUnavailable(G1btError):
 
 # The exit code when the robot was told to stop, and was not seen to do so.
 STOP_UNCONFIRMED_EXIT = 4
+# A shell reports a program that a signal has ended as this plus the signal's number.
+SIGNAL_EXIT_BASE = 128
+# The signal module lacks it on Windows.
+SIGPIPE = 13

@@ -30,7 +30,7 @@ from g1bt.steps.context.prompts import Question
 from g1bt.syntax.wording import listing, quote
 from g1bt.viewer.web.commands import AnswerCommand, RunCommand, UncheckedCommand
 from g1bt.viewer.web.live_updates import LiveUpdates
-from g1bt.viewer.web.page_data import PageData, question_put
+from g1bt.viewer.web.page_data import PageData, has_new_question
 
 # A run that has not begun to stop by then is in a step that blocks, which only a signal interrupts.
 _STOP_GRACE_PERIOD_S = 2.0
@@ -235,7 +235,7 @@ class ManagedRun:
         if clip := message.get("clip"):
             self.sounds = {clip["key"]: base64.b64decode(clip["wav_base64"])}
         self.signals = dict(zip(self._header["signals"], line["sample"], strict=True))
-        if question_put(line):
+        if has_new_question(line):
             self._question_asked_at = line["t"]
         if "scene" in line:
             self._scene = line["scene"]

@@ -17,8 +17,6 @@ VERSION = 1
 # The header's `robot` for a run in the built-in simulator.
 SIMULATOR = "simulator"
 
-Entry = Any
-
 # The first line.
 
 

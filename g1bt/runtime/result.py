@@ -3,7 +3,7 @@
 from dataclasses import asdict, dataclass, field
 from typing import TYPE_CHECKING, Any, cast
 
-from g1bt.common.errors import STOP_UNCONFIRMED_EXIT, RobotUnavailable
+from g1bt.common.errors import SIGNAL_EXIT_BASE, STOP_UNCONFIRMED_EXIT, RobotUnavailable
 from g1bt.common.geometry import Pose
 from g1bt.engine.engine import Engine
 from g1bt.engine.outcome import Outcome, OutcomeCode, RunEnding
@@ -12,8 +12,6 @@ from g1bt.records.schema import PoseInfo, ResultInfo
 from g1bt.robot.goals import StopReport
 
 _NOTHING_SENT = "nothing was sent"
-# As in a shell, the exit code for signal N is this plus N.
-SIGNAL_EXIT_BASE = 128
 
 
 @dataclass(frozen=True)

@@ -12,6 +12,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple, TextIO
 
+from g1bt.common.errors import SIGPIPE
 from g1bt.engine.engine import Input
 from g1bt.records.schema import DebugInfo, Header, TickLine
 from g1bt.robot.link import Command
@@ -26,8 +27,6 @@ from g1bt.viewer.terminal.debug_console import debug_lines
 from g1bt.viewer.terminal.keyboard import KeyInput, at_terminal
 from g1bt.viewer.terminal.line_input import QueuedLineInput, read_lines
 
-# The signal module lacks it on Windows.
-_SIGPIPE = 13
 _OUTPUT_DESCRIPTORS = (1, 2)
 _REFRESH_PERIOD_S = 0.1
 _MAX_QUEUED_ITEMS = 200_000
@@ -216,4 +215,4 @@ class Terminal:
                 self._interrupt_for_closed_pipe()
 
     def _interrupt_for_closed_pipe(self) -> None:
-        self._session.command(Command("signal", str(_SIGPIPE)))
+        self._session.command(Command("signal", str(SIGPIPE)))

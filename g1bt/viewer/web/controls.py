@@ -15,7 +15,7 @@ from g1bt.runtime.session import Session
 from g1bt.runtime.simulator_controls import simulator_controls
 from g1bt.viewer.pace import Pace
 from g1bt.viewer.web.commands import AnswerCommand, SimulatorCommand, UncheckedCommand, parse_command
-from g1bt.viewer.web.page_data import question_put
+from g1bt.viewer.web.page_data import has_new_question
 
 
 class RunControls:
@@ -47,7 +47,7 @@ class RunControls:
                 self._session.command(Command(command["action"]))
 
     def after_tick(self, line: TickLine) -> None:
-        if "events" in line and question_put(line):
+        if "events" in line and has_new_question(line):
             self._question_asked_at = line["t"]
         # Only as many as are there now, so that a flood of commands cannot hold the loop.
         for _ in range(len(self._deferred)):

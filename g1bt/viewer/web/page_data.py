@@ -195,7 +195,7 @@ class PageData:
             frame["scene"] = line["scene"]
         if changes := self._outline.update(line):
             frame["nodes"] = {self._node_indexes[id]: status for id, status in changes.items()}
-        if question_put(line):
+        if has_new_question(line):
             frame["asked"] = line["t"]
         return frame
 
@@ -220,7 +220,7 @@ class PageData:
             self._log_line_count += 1
 
 
-def question_put(line: TickLine) -> bool:
+def has_new_question(line: TickLine) -> bool:
     """Returns whether a question was put in that tick."""
     return "events" in line and any(event.kind == "question" for event in events_in(line))
 
