@@ -104,7 +104,7 @@ def _required_interfaces(
 ) -> RequiredInterfaces:
     """Returns all that the steps, the signals and the mission's language need of the robot."""
     services = frozenset(service for statement in statements for service in statement.model.services)
-    interfaces = {name for statement in statements for name in statement.model._requires(statement.fields)}
+    interfaces = {name for statement in statements for name in statement.model._required_interfaces(statement.fields)}
     if settings.language is not None:
         interfaces.add("sound")
     if any(SENSOR_OF[signal].reading is HandReport for signal in signals & SENSOR_OF.keys()):

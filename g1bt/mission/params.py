@@ -4,7 +4,7 @@ import json
 from collections.abc import Mapping
 from typing import Any
 
-from g1bt.steps.builtin.asking import USUAL_VARIABLE
+from g1bt.steps.builtin.asking import DEFAULT_ANSWER_VARIABLE
 from g1bt.syntax.document import Scalar, YamlMapping, is_empty, scalar, walk
 from g1bt.syntax.parser import parse
 from g1bt.syntax.problems import Position, Problem, Source
@@ -33,7 +33,7 @@ def assigned_names(raw: Any) -> frozenset[str]:
                 names.update(value["set"])
             if "ask" in value:
                 into = value["ask"].get("into") if isinstance(value["ask"], YamlMapping) else None
-                names.add(into if isinstance(into, Scalar) else USUAL_VARIABLE)
+                names.add(into if isinstance(into, Scalar) else DEFAULT_ANSWER_VARIABLE)
     return frozenset(map(str, names))
 
 

@@ -82,8 +82,8 @@ def _step(model: type[Step]) -> Iterator[_Part]:
     yield description_of(model)
     if not model.__module__.startswith("g1bt."):
         yield "This is a [custom step](custom-steps.md): it exists only where its Python file is loaded."
-    if model._beside:
-        beside = " and ".join(f"`{key}`" for key in model._beside)
+    if model._keys_beside_verb:
+        beside = " and ".join(f"`{key}`" for key in model._keys_beside_verb)
         yield f"`{model.verb}: {str(model.short).upper()}`, with {beside} beside it."
     elif model.short:
         yield f"Short form: `{model.verb}: {model.short.upper()}`."

@@ -78,14 +78,14 @@ def mission_schema(registry: Registry) -> Schema:
 def _step(model: type[Step], schema: Schema, shared: Schema) -> Schema:
     fields, required = schema["properties"], schema.get("required", [])
     forms = [fields[model.short]] if model.short else []
-    if not model._beside:
+    if not model._keys_beside_verb:
         forms.append(_object(fields, required))
     if model._takes_pose:
         pose = PLACE_SCHEMA["anyOf"][-1]
         forms.append({**pose, "properties": {**fields, **pose["properties"]}})
     if not required:
         forms.append({"type": "null"})
-    beside = {key: fields[key] for key in layout_of(model).keys if key in model._beside}
+    beside = {key: fields[key] for key in layout_of(model).keys if key in model._keys_beside_verb}
     verb = {"description": description_of(model), "anyOf": forms}
     whole = _object({model.verb: verb, **beside, **shared}, [model.verb, *(key for key in required if key in beside)])
     return {"title": model.verb, **whole}

@@ -8,9 +8,9 @@ from g1bt.mission.routines import DEEPEST_STEP, Routine, too_deep
 from g1bt.mission.speech_hints import check_speech
 from g1bt.mission.step_parts import layout_of, take_apart
 from g1bt.steps.action import Action
-from g1bt.steps.builtin.control import Call, Group, Sequence
+from g1bt.steps.builtin.control import CallRoutine, Group, Sequence
 from g1bt.steps.builtin.modifiers import MODIFIERS
-from g1bt.steps.declaration import Declaration, Statement, Step
+from g1bt.steps.declaration import Declaration, Statement, Step, Trait
 from g1bt.steps.registry import Registry, blame
 from g1bt.syntax.document import YamlList, YamlMapping, is_empty, position_of
 from g1bt.syntax.fields import as_text
@@ -82,7 +82,7 @@ class StatementReader:
         written = take_apart(raw, self._registry, scope.problems)
         if written is None:
             return Statement(id, raw.at, Declaration(Unreadable, Action), "?", scope)
-        for remark in written.declaration.remarks:
+        for remark in written.declaration.problems:
             scope.problems.add(remark)
         model, fields, modifiers = written.declaration.model, written.fields, written.modifiers
         for key, value in self.defaults.get(model.verb, {}).items():
@@ -111,17 +111,19 @@ class StatementReader:
         else:
             statement.step = self._validate(model, bound, statement.at, scope, misplaced)
         for step in statement.known_steps:
-            for severity, message in step._remarks():
+            for severity, message in step._problems_with_fields():
                 (scope.problems.error if severity == "error" else scope.problems.warn)(statement.at, message)
         check_speech(statement, fields)
         self._declare(statement)
         if issubclass(model, Group):
             statement.children = self._list(fields.get("steps"), scope, statement.id)
-        elif model is Call:
+        elif model is CallRoutine:
             self._expand(statement, fields)
         for key in () if issubclass(model, Group) else layout.nested:
             if key in fields:
-                inner = scope.inner(model._names_for(key, bound, scope, statement.id), loop=model._loops)
+                inner = scope.inner(
+                    model._variables_in_branch(key, bound, scope, statement.id), loop=statement.has(Trait.LOOPS)
+                )
                 at = position_of(next(name for name in fields if name == key), statement.at)
                 statement.branches[key] = self.block(fields[key], at, inner, f"{statement.id}.{key}", str(key))
                 statement.children.append(statement.branches[key])
@@ -154,7 +156,7 @@ class StatementReader:
 
     def _declare(self, statement: Statement) -> None:
         scope = statement.scope
-        for name, meaning in statement.model._assigns(statement.fields, statement.step, scope).items():
+        for name, meaning in statement.model._variables_assigned(statement.fields, statement.step, scope).items():
             if any(name in own for own in scope.names.maps[:-2]):
                 message = (
                     f"{quote(name)} belongs to a loop or routine round this step and cannot be set; use a new name"

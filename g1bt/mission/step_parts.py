@@ -57,13 +57,15 @@ def take_apart(raw: Any, registry: Registry, problems: Problems) -> Written | No
     fields: dict[str, Any] = {}
     if value is not None and not (value == "" and value.plain):
         if model.short is not None or isinstance(value, YamlMapping):
-            fields = model._spell_out(value)
+            fields = model._expand_short_form(value)
         elif not is_empty(value):
             takes = f"a mapping with {', '.join(layout.keys)}" if layout.keys else f"nothing; write just '- {meant}'"
             problems.error(value.at, f"{meant} takes {takes}")
     modifiers, misplaced = {}, set()
-    if model._beside and isinstance(value, YamlMapping):
-        problems.error(value.at, f"write the value after '{meant}:', and {' and '.join(model._beside)} beside it")
+    if model._keys_beside_verb and isinstance(value, YamlMapping):
+        problems.error(
+            value.at, f"write the value after '{meant}:', and {' and '.join(model._keys_beside_verb)} beside it"
+        )
         return None
     for key in [key for key in fields if key in STEP_KEYS and key not in layout.keys]:
         problems.error(
@@ -74,13 +76,13 @@ def take_apart(raw: Any, registry: Registry, problems: Problems) -> Written | No
     for key, part in raw.items():
         if key is verb:
             continue
-        if key in model._beside or (key == "timeout" and key in layout.keys and key not in fields):
+        if key in model._keys_beside_verb or (key == "timeout" and key in layout.keys and key not in fields):
             fields[key] = part
         elif key in STEP_KEYS:
             modifiers[key] = part
         else:
             problems.error(key.at, _stray_key(key, meant, model, registry))
-            misplaced |= {key, closest(key, model._beside) or key}
+            misplaced |= {key, closest(key, model._keys_beside_verb) or key}
     return Written(verb, declaration, value, fields, modifiers, frozenset(misplaced))
 
 
@@ -89,7 +91,7 @@ def _find_verb(raw: dict[Scalar, Any], registry: Registry, problems: Problems) -
     for key in raw:
         if key in registry:
             return key, key
-    besides = {key for declaration in registry.values() for key in declaration.model._beside}
+    besides = {key for declaration in registry.values() for key in declaration.model._keys_beside_verb}
     verb = next((key for key in raw if key not in STEP_KEYS and key not in besides), None)
     if verb is None:
         first = next(iter(raw))
@@ -112,4 +114,4 @@ def _stray_key(key: Scalar, verb: str, model: type[Step], registry: Registry) ->
         return f"{key} belongs under {verb}; write '{verb}: {{{model.short or '...'}: ..., {key}: ...}}'"
     if key in registry:
         return f"a step has one verb, and this has {verb} and {key}; put a - before {key}"
-    return unknown_key_message(key, (*model._beside, *STEP_KEYS), verb)
+    return unknown_key_message(key, (*model._keys_beside_verb, *STEP_KEYS), verb)

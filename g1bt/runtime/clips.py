@@ -9,7 +9,7 @@ from g1bt.robot.link import ClipPart
 from g1bt.runtime.lab.requirements import is_the_robots_own, known_speeches
 from g1bt.runtime.lab.settings import Lab
 from g1bt.runtime.lab.voices import speech
-from g1bt.steps.builtin.sounds import Play, path_of
+from g1bt.steps.builtin.sounds import sound_files_of
 from g1bt.steps.context.jobs import LoadSound, MakeSpeech
 from g1bt.steps.utterance import speaking_time
 from g1bt.syntax.wording import quote
@@ -31,10 +31,9 @@ class Clips:
         """Makes all that is known before the robot moves. Gives warnings, or on a robot raises BadInput."""
         warnings = []
         for statement in mission.statements():
-            for step in statement.known_steps:
-                if isinstance(step, Play):
-                    self.of_file(path_of(statement, step.file))
-                    self._prepared.update(self._recent)
+            for path in sound_files_of(statement):
+                self.of_file(path)
+                self._prepared.update(self._recent)
         for _, language, text in known_speeches(mission):
             try:
                 self.of_speech(language, text)

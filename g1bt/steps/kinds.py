@@ -8,11 +8,11 @@ from py_trees import composites, decorators
 from g1bt.steps.builtin import control, loops, modifiers
 
 KINDS: dict[type, tuple[type, ...]] = {
-    composites.Sequence: (control.SequenceAction, control.ReactiveSequenceAction, control.CallAction),
+    composites.Sequence: (control.SequenceAction, control.ReactiveSequenceAction, control.CallRoutineAction),
     composites.Selector: (control.FallbackAction, control.ReactiveFallbackAction, control.IfAction, control.TryAction),
     composites.Parallel: (control.ParallelAction, control.RaceAction),
     decorators.Decorator: (
-        modifiers.Decorator,
+        modifiers.ModifierAction,
         control.InvertAction,
         loops.RepeatAction,
         loops.ForEachAction,

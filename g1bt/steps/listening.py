@@ -34,7 +34,7 @@ def is_an_echo(heard: str, said: Iterable[str], options: Sequence[str]) -> bool:
     return False
 
 
-def is_stray(heard: str, options: Sequence[str]) -> bool:
+def is_noise(heard: str, options: Sequence[str]) -> bool:
     """The recogniser invents short words out of noise."""
     return len(words_of(heard)) < (_SHORTEST_SENTENCE if options else 2) and not options_in(heard, options)
 

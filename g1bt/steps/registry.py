@@ -167,7 +167,7 @@ def _custom_steps(module: ModuleType) -> list[Declaration]:
         if fix:
             raise BadInput(f"{module.__file__}: the step {model.__name__} {fix}")
     return [
-        found if found.at else found._replace(at=position_of(found.model), remarks=tuple(misused_hooks(found.action)))
+        found if found.at else found._replace(at=position_of(found.model), problems=tuple(misused_hooks(found.action)))
         for found in declarations
     ]
 
@@ -187,5 +187,7 @@ def _lay_over(registry: Registry, custom: Registry) -> None:
         if hidden and hidden.action is not declaration.action and declaration.at:
             other = f"the one in {hidden.at.source.name}" if hidden.at else "the built-in one"
             text = f"this step is used for '{verb}', and not {other}; to have both, give it another verb"
-            declaration = declaration._replace(remarks=(*declaration.remarks, Problem(declaration.at, "warning", text)))
+            declaration = declaration._replace(
+                problems=(*declaration.problems, Problem(declaration.at, "warning", text))
+            )
         registry[verb] = declaration

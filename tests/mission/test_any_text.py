@@ -119,8 +119,11 @@ def step(rng, depth):
         nested = key in layout.nested and depth and rng.random() < 0.9
         return [step(rng, depth - 1) for _ in range(rng.randrange(3))] if nested else value(rng)
 
-    if model._beside or (model.short and rng.random() < 0.7):
-        written = {model.verb: field(model.short), **{key: field(key) for key in model._beside if rng.random() < 0.8}}
+    if model._keys_beside_verb or (model.short and rng.random() < 0.7):
+        written = {
+            model.verb: field(model.short),
+            **{key: field(key) for key in model._keys_beside_verb if rng.random() < 0.8},
+        }
     else:
         written = {model.verb: {key: field(key) for key in layout.keys if rng.random() < 0.5}}
     return {**written, **{key: value(rng) for key in STEP_KEYS if rng.random() < 0.05}}

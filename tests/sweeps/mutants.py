@@ -132,9 +132,12 @@ MUTANTS = {
     "a step loses its place": ("place", [(scheduler, "is_walking_back", lambda scope, _: cancel_walk_back(scope))]),
     "a turn walks back to its spot": (
         "false_success",
-        [(relative, "_OFF_THE_SPOT", math.inf), (relative, "_OFF_THE_SPOT_STEPPING", math.inf)],
+        [(relative, "_MAX_OFFSET_AT_REST_M", math.inf), (relative, "_MAX_OFFSET_STEPPING_M", math.inf)],
     ),
-    "a move succeeds without moving": ("false_success", [(relative, "_at_most", lambda tolerance, _: tolerance)]),
+    "a move succeeds without moving": (
+        "false_success",
+        [(relative, "_limit_tolerance", lambda tolerance, _: tolerance)],
+    ),
     "the hand succeeds on a timer": ("false_success", [(HandTask, "_is_there", gives(True))]),
     "any arrival is believed": ("false_success", [(Navigator, "_check_arrival", believe_any_arrival)]),
     "a jump of the pose is believed": (

@@ -7,13 +7,20 @@ from g1bt.mission.statements import Unreadable
 from g1bt.steps.builtin import basics, control, leaving, loops, modifiers, slam
 from g1bt.steps.builtin.gestures import Gesture
 from g1bt.steps.builtin.walking import Patrol, Pause
-from g1bt.steps.declaration import Statement
+from g1bt.steps.declaration import Statement, Trait
 from g1bt.syntax.problems import Problems
 
 _NEVER_FAIL = (basics.Log, basics.Wait, Pause)
-_SEQUENCES = (control.Sequence, control.ReactiveSequence, control.Call)
+_SEQUENCES = (control.Sequence, control.ReactiveSequence, control.CallRoutine)
 _FALLBACKS = (control.Fallback, control.ReactiveFallback)
-_INSTANT_IF_CHILDREN_ARE = (control.Group, control.If, control.Try, control.Call, modifiers.Optional, modifiers.Timeout)
+_INSTANT_IF_CHILDREN_ARE = (
+    control.Group,
+    control.If,
+    control.Try,
+    control.CallRoutine,
+    modifiers.Optional,
+    modifiers.Timeout,
+)
 
 
 class Facts(NamedTuple):
@@ -73,7 +80,7 @@ def check_leaving(statement: Statement, problems: Problems, *, in_finally: bool,
     if statement.model is leaving.Finish and in_finally:
         problems.error(statement.at, "the mission has ended when finally runs, so finish means nothing here; use an if")
     for child in statement.children:
-        check_leaving(child, problems, in_finally=in_finally, in_loop=in_loop or statement.model._loops)
+        check_leaving(child, problems, in_finally=in_finally, in_loop=in_loop or statement.has(Trait.LOOPS))
 
 
 def is_bare_pause(statement: Statement) -> bool:
@@ -131,7 +138,7 @@ def _endings(statement: Statement, facts: list[Facts], problems: Problems) -> tu
         return True, False
     if model in (leaving.Break, leaving.Finish):
         return False, False
-    if model._loops and any(inner.model is leaving.Break for inner in statement.walk()):
+    if statement.has(Trait.LOOPS) and any(inner.model is leaving.Break for inner in statement.walk()):
         return True, True
     forever = "forever" in (statement.fields.get("times"), statement.fields.get("laps"))
     if model is basics.Fail or (model in (loops.Repeat, Patrol) and forever):

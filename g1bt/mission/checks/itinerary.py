@@ -25,7 +25,7 @@ PERCENT_AN_HOUR = 50.0
 _MOST_PLANNED = 200
 # Steps that are gone through again for the items of a for_each.
 _MOST_UNROLLED = 20_000
-_IN_ORDER = (control.Sequence, control.Call, *(modifier.model for modifier in modifiers.MODIFIERS.values()))
+_IN_ORDER = (control.Sequence, control.CallRoutine, *(modifier.model for modifier in modifiers.MODIFIERS.values()))
 
 
 class Stop(NamedTuple):

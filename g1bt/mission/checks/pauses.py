@@ -6,7 +6,7 @@ from g1bt.mission.checks.flow import is_bare_pause
 from g1bt.mission.statements import Unreadable
 from g1bt.steps.builtin import control
 from g1bt.steps.builtin.walking import Resume
-from g1bt.steps.declaration import Statement
+from g1bt.steps.declaration import Statement, Trait
 from g1bt.syntax.problems import Problems
 
 _FIX = "or give it a duration, as in 'pause: 5s'"
@@ -42,7 +42,7 @@ def _follow(statement: Statement, pause: Statement | None, problems: Problems) -
         return None if pause and None in left else next(filter(None, left), pause)
     for child in children:
         pause = _follow(child, pause, problems)
-    if model._loops and pause:
+    if statement.has(Trait.LOOPS) and pause:
         if can_resume(statement):
             return None
         if motion := _motion_in(statement):

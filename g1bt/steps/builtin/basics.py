@@ -1,4 +1,4 @@
-"""Waiting, looking and remembering."""
+"""The steps that wait, test a condition, set variables, log and fail."""
 
 from collections.abc import Mapping
 from typing import Annotated, Any
@@ -7,8 +7,9 @@ from py_trees.common import Status
 from pydantic import Field
 
 from g1bt.steps.action import RUNNING, SUCCESS, Action
-from g1bt.steps.builtin.loops import VariableName
-from g1bt.steps.declaration import Step
+from g1bt.steps.builtin.variables import VariableName
+from g1bt.steps.declaration import Step, Trait
+from g1bt.syntax.document import Scalar
 from g1bt.syntax.expressions.compiler import Condition, Formula
 from g1bt.syntax.expressions.operations import Unavailable
 from g1bt.syntax.fields import Duration, Text, Verbatim
@@ -23,9 +24,14 @@ class Wait(Step):
         - wait: 5s
     """
 
-    verb, short = "wait", "duration"
+    verb = "wait"
+    short = "duration"
+    _traits = (Trait.NEVER_FAILS,)
 
     duration: Duration = Field(description="How long")
+
+    def _estimated_standing_time_s(self) -> float:
+        return self.duration
 
 
 class WaitAction(Action[Wait]):
@@ -35,7 +41,8 @@ class WaitAction(Action[Wait]):
         self.until = self.now + self.step.duration
 
     def update(self) -> Status:
-        return RUNNING if self.now < self.until else SUCCESS
+        # This runs on every tick, and `self.now` would cost a call.
+        return RUNNING if self._tree_scope.clock < self.until else SUCCESS
 
 
 class WaitUntil(Step):
@@ -46,7 +53,8 @@ class WaitUntil(Step):
           timeout: 2h
     """
 
-    verb, short = "wait_until", "condition"
+    verb = "wait_until"
+    short = "condition"
 
     condition: Condition = Field(description="What to wait for")
 
@@ -67,7 +75,9 @@ class Check(Step):
         - check: battery > 50% and at(home)
     """
 
-    verb, short, instant = "check", "condition", True
+    verb = "check"
+    short = "condition"
+    instant = True
 
     condition: Condition = Field(description="What must be true")
 
@@ -77,8 +87,9 @@ class CheckAction(Action[Check]):
         condition = self.step.condition
         if condition.evaluate(self._context.signals.lookup):
             return SUCCESS
-        seen = self._context.signals.describe(condition.signals)
-        return self.fail(f"'{condition.text}' is false{seen and f': {seen}'}")
+        reason = f"'{condition.text}' is false"
+        readings = self._context.signals.describe(condition.signals)
+        return self.fail(f"{reason}: {readings}" if readings else reason)
 
 
 class Set(Step):
@@ -89,29 +100,37 @@ class Set(Step):
         - set: {visits: visits + 1}
     """
 
-    verb, short, instant = "set", "values", True
+    verb = "set"
+    short = "values"
+    instant = True
 
     values: Annotated[dict[VariableName, Formula], Verbatim] = Field(description="Name to expression")
 
     @classmethod
-    def _spell_out(cls, value: Any) -> dict[str, Any]:
+    def _expand_short_form(cls, value: Any) -> dict[str, Any]:
         return {"values": value}
 
     @classmethod
-    def _assigns(cls, fields: Mapping[str, Any], step: Any, scope: Scope) -> Mapping[str, Name]:
-        written, assigned = fields.get("values"), {}
-        for name in written if isinstance(written, dict) else ():
+    def _variables_assigned(cls, fields: Mapping[str, Any], step: Any, scope: Scope) -> Mapping[str, Name]:
+        written = fields.get("values")
+        if not isinstance(written, dict):
+            return {}
+        assigned = {}
+        for name in written:
             kind: Kind = step.values[name].kind if step else "any"
-            before = scope.names.get(name)
-            if before and before.slot == variable_slot(name):
-                if "any" not in (before.kind, kind) and before.kind != kind:
-                    was, becomes = KIND_NAMES[before.kind], KIND_NAMES[kind]
-                    scope.problems.error(
-                        name.at, f"{quote(name)} is {was}, and this makes it {becomes}; use a new name"
-                    )
-                kind = before.kind if kind == before.kind else "any"
-            assigned[name] = Name(kind, variable_slot(name))
+            assigned[name] = Name(_kind_after_assignment(name, kind, scope), variable_slot(name))
         return assigned
+
+
+def _kind_after_assignment(name: Scalar, assigned: Kind, scope: Scope) -> Kind:
+    """Returns the kind that a variable has from here on. Reports an assignment that changes its kind."""
+    earlier = scope.names.get(name)
+    if earlier is None or earlier.slot != variable_slot(name) or earlier.kind == assigned:
+        return assigned
+    if "any" not in (earlier.kind, assigned):
+        change = f"{quote(name)} is {KIND_NAMES[earlier.kind]}, and this makes it {KIND_NAMES[assigned]}"
+        scope.problems.error(name.at, f"{change}; use a new name")
+    return "any"
 
 
 class SetAction(Action[Set]):
@@ -129,7 +148,10 @@ class Log(Step):
         - log: The battery is at $battery%
     """
 
-    verb, short, instant = "log", "text", True
+    verb = "log"
+    short = "text"
+    instant = True
+    _traits = (Trait.LOGS, Trait.NEVER_FAILS)
 
     text: Text = Field(description="The line")
 
@@ -149,7 +171,10 @@ class Fail(Step):
             - fail: Too little charge for the tour
     """
 
-    verb, short, instant = "fail", "reason", True
+    verb = "fail"
+    short = "reason"
+    instant = True
+    _traits = (Trait.ALWAYS_FAILS,)
 
     reason: Text = Field("a fail step was reached", description="Why")
 

@@ -1,4 +1,4 @@
-"""Steps that hold other steps.
+"""The steps that hold other steps: sequences, fallbacks, parallels, branches and calls.
 
 py_trees' composites are not used: they search their children on every tick, restart a pre-empted sequence, and judge
 a parallel only after ticking every child.
@@ -27,66 +27,122 @@ class Group(Step):
     steps: Steps = Field(description="The children")
 
 
-class Composite(Action[S]):
+class CompositeAction(Action[S]):
+    """Ticks a list of children.
+
+    Most ticks find the same children running as the tick before. `_tick_child` has nothing to note for those, so the
+    subclasses save that call: they call the child's `_advance`, and `_on_child_ended` once it has ended.
+    """
+
     # The result of a child that lets the next one run.
-    _carry_on: ClassVar[Status] = SUCCESS
+    _continue_on: ClassVar[Status] = SUCCESS
+
+    def _on_child_ended(self, child: Action[Any], status: Status) -> None:
+        """Does what `_tick_child` does when a child ends."""
+        self.current_child = child
+        del self._active[child]
+        self._failure = child._failure if status is FAILURE else None
 
 
-class InOrder(Composite[S]):
-    memory = True
+class InOrderAction(CompositeAction[S]):
+    """Runs one child after another, and goes on in each tick with the one that was running."""
+
+    memory = True  # py_trees' displays read it
     saved = ("cursor",)
 
     def start(self) -> None:
-        self.cursor = 0
+        self.cursor = 0  # the index of the present child
+        self._running_child: Action[Any] | None = None
 
     def update(self) -> Status:
-        count = len(self.children)
-        while self.cursor < count:
-            if (status := self._tick_child(self._child_actions[self.cursor])) is not self._carry_on:
+        child = self._running_child
+        if child is None:
+            return self._start_next_children()
+        status = child._advance()
+        if status is RUNNING:
+            return RUNNING
+        self._running_child = None
+        self._on_child_ended(child, status)
+        if status is not self._continue_on:
+            return status
+        self._move_cursor()
+        return RUNNING if self._must_yield() else self._start_next_children()
+
+    def _start_next_children(self) -> Status:
+        """Starts children from the cursor on, until one keeps running or decides the result."""
+        while self.cursor < len(self._child_actions):
+            child = self._child_actions[self.cursor]
+            status = self._tick_child(child)
+            if status is RUNNING:
+                self._running_child = child
+            if status is not self._continue_on:
                 return status
-            self.cursor += 1
-            if self._context.ticks.current.place_skipped:
-                self._leave_out_what_is_for_the_place()
-            if self._context.ticks.current.starts_left <= 0 and self.cursor < count:
+            self._move_cursor()
+            if self._must_yield():
                 return RUNNING
-        return self._carry_on
+        return self._continue_on
 
-    def _leave_out_what_is_for_the_place(self) -> None:
-        """Up to the next walk in this list. A list with no further walk ends, unless it is the mission's own."""
-        self._context.ticks.current.place_skipped = False
-        rest = self._statement.children[self.cursor :]
-        walks = [child.contains(Trait.VISITS_PLACES) for child in rest]
-        if self._carry_on is SUCCESS and (any(walks) or self.parent is not None):
-            self.cursor += walks.index(True) if any(walks) else len(rest)
+    def _must_yield(self) -> bool:
+        """Whether the next child must wait for the next tick, since this one has started too many steps."""
+        return self._context.ticks.current.starts_left <= 0 and self.cursor < len(self._child_actions)
+
+    def _move_cursor(self) -> None:
+        self.cursor += 1
+        tick = self._context.ticks.current
+        if tick.place_skipped:
+            tick.place_skipped = False
+            if self._continue_on is SUCCESS:
+                self._skip_to_next_walk()
+
+    def _skip_to_next_walk(self) -> None:
+        """Leaves out the steps for a place that the operator has skipped.
+
+        They reach to the next walk in this list. A list with no further walk ends, unless it is the mission's own.
+        """
+        statements = self._statement.children
+        for index in range(self.cursor, len(statements)):
+            if statements[index].contains(Trait.VISITS_PLACES):
+                self.cursor = index
+                return
+        if self.parent is not None:
+            self.cursor = len(statements)
 
 
-class Reactive(Composite[S]):
+class ReactiveAction(CompositeAction[S]):
+    """Starts at the first child on every tick, and halts a later one when an earlier one decides."""
+
     memory = False
 
     def start(self) -> None:
-        self._seen: dict[int, list[Event]] = {}
+        # The events of each child's latest tick, so that a condition is reported only when it changes.
+        self._latest_events: dict[Action[Any], list[Event]] = {}
 
     def update(self) -> Status:
-        context = self._context
-        for index in range(len(self.children)):
-            child, mark = self._child_actions[index], context.events.mark()
-            status = self._tick_quietly_if_looked_at_again(child)
-            self._seen[index] = context.events.drop_if_repeated(mark, self._seen.get(index, []))
-            if status is not self._carry_on:
-                for other in [other for other in self._active if other is not child]:
-                    self._halt_child(other)
+        events = self._context.events
+        for child in self._child_actions:
+            mark = events.mark()
+            status = self._tick_without_repeated_breaks(child)
+            self._latest_events[child] = events.drop_if_repeated(mark, self._latest_events.get(child, []))
+            if status is not self._continue_on:
+                self._halt_all_but(child)
                 return status
-        return self._carry_on
+        return self._continue_on
 
-    def _tick_quietly_if_looked_at_again(self, child: Action[Any]) -> Status:
-        """The debugger does not stop at a condition that is only looked at again while a later child runs."""
+    def _tick_without_repeated_breaks(self, child: Action[Any]) -> Status:
+        """Ticks a child. The debugger does not stop at one that is only looked at again while a later child runs."""
         debugger = self._context.debugger
         was_muted = debugger.muted
-        debugger.muted = was_muted or (bool(self._active) and child not in self._active)
+        another_child_runs = bool(self._active) and child not in self._active
+        debugger.muted = was_muted or another_child_runs
         try:
             return self._tick_child(child)
         finally:
             debugger.muted = was_muted
+
+    def _halt_all_but(self, child: Action[Any]) -> None:
+        for other in list(self._active):
+            if other is not child:
+                self._halt_child(other)
 
 
 class Sequence(Group):
@@ -103,7 +159,7 @@ class Sequence(Group):
     _traits = (Trait.RUNS_CHILDREN_IN_ORDER,)
 
 
-class SequenceAction(InOrder[Sequence]):
+class SequenceAction(InOrderAction[Sequence]):
     pass
 
 
@@ -119,8 +175,8 @@ class Fallback(Group):
     verb = "fallback"
 
 
-class FallbackAction(InOrder[Fallback]):
-    _carry_on = FAILURE
+class FallbackAction(InOrderAction[Fallback]):
+    _continue_on = FAILURE
 
 
 class ReactiveSequence(Group):
@@ -135,7 +191,7 @@ class ReactiveSequence(Group):
     verb = "reactive_sequence"
 
 
-class ReactiveSequenceAction(Reactive[ReactiveSequence]):
+class ReactiveSequenceAction(ReactiveAction[ReactiveSequence]):
     pass
 
 
@@ -151,8 +207,8 @@ class ReactiveFallback(Group):
     verb = "reactive_fallback"
 
 
-class ReactiveFallbackAction(Reactive[ReactiveFallback]):
-    _carry_on = FAILURE
+class ReactiveFallbackAction(ReactiveAction[ReactiveFallback]):
+    _continue_on = FAILURE
 
 
 class Parallel(Group):
@@ -167,21 +223,41 @@ class Parallel(Group):
     verb = "parallel"
 
 
-class ParallelAction(Composite[Parallel]):
+class ParallelAction(CompositeAction[Parallel]):
     saved = ("waiting",)
-    policy = ParallelPolicy.SuccessOnAll(synchronise=True)
+    policy = ParallelPolicy.SuccessOnAll(synchronise=True)  # py_trees' displays read it
 
     def start(self) -> None:
-        self.waiting = list(range(len(self.children)))
+        self.waiting = list(range(len(self.children)))  # the indexes of the children that have yet to succeed
+        self._running_children: tuple[Action[Any], ...] = ()  # those same children, from the first tick on
 
     def update(self) -> Status:
-        for index in self.waiting:
-            status = self._tick_child(self._child_actions[index])
+        running_children = self._running_children
+        if not running_children:
+            return self._start_children()
+        for child in running_children:
+            self.current_child = child
+            status = child._advance()
+            if status is not RUNNING:
+                self._on_child_ended(child, status)
+                if status is FAILURE:
+                    return FAILURE
+                self._stop_waiting_for(child)
+        return RUNNING if self.waiting else SUCCESS
+
+    def _start_children(self) -> Status:
+        self._running_children = tuple(self._child_actions[index] for index in self.waiting)
+        for child in self._running_children:
+            status = self._tick_child(child)
             if status is FAILURE:
                 return FAILURE
             if status is SUCCESS:
-                self.waiting = [other for other in self.waiting if other != index]
+                self._stop_waiting_for(child)
         return RUNNING if self.waiting else SUCCESS
+
+    def _stop_waiting_for(self, child: Action[Any]) -> None:
+        self.waiting = [index for index in self.waiting if self._child_actions[index] is not child]
+        self._running_children = tuple(self._child_actions[index] for index in self.waiting)
 
 
 class Race(Group):
@@ -196,12 +272,28 @@ class Race(Group):
     verb = "race"
 
 
-class RaceAction(Composite[Race]):
+class RaceAction(CompositeAction[Race]):
     policy = ParallelPolicy.SuccessOnOne()
 
+    def start(self) -> None:
+        self._running_children: tuple[Action[Any], ...] = ()  # all of them, from the first tick on
+
     def update(self) -> Status:
-        for child in self._child_actions:
-            if (status := self._tick_child(child)) is not RUNNING:
+        running_children = self._running_children
+        if not running_children:
+            return self._start_children()
+        for child in running_children:
+            status = child._advance()
+            if status is not RUNNING:
+                self._on_child_ended(child, status)
+                return status
+        return RUNNING
+
+    def _start_children(self) -> Status:
+        self._running_children = tuple(self._child_actions)
+        for child in self._running_children:
+            status = self._tick_child(child)
+            if status is not RUNNING:
                 return status
         return RUNNING
 
@@ -217,7 +309,9 @@ class If(Step):
             - goto: charger
     """
 
-    verb, short, _beside = "if", "condition", ("then", "else")
+    verb = "if"
+    short = "condition"
+    _keys_beside_verb = ("then", "else")
 
     condition: Condition = Field(description="What decides")
     then: Steps = Field(description="Runs if it is true")
@@ -225,16 +319,20 @@ class If(Step):
 
 
 class IfAction(Action[If]):
-    saved, memory = ("branch",), True
+    saved = ("branch",)
+    memory = True
 
     def start(self) -> None:
-        self.branch: str | None = None
+        self.branch: str | None = None  # the key of the list that was chosen
 
     def update(self) -> Status:
         if self.branch is None:
-            self.branch = "then" if self.step.condition.evaluate(self._context.signals.lookup) else "else"
-            self.feedback_message = "true" if self.branch == "then" else "false"
-        return self._tick_child(self._branches[self.branch]) if self.branch in self._branches else SUCCESS
+            is_true = self.step.condition.evaluate(self._context.signals.lookup)
+            self.branch = "then" if is_true else "else"
+            self.feedback_message = "true" if is_true else "false"
+        if self.branch not in self._branches:
+            return SUCCESS
+        return self._tick_child(self._branches[self.branch])
 
 
 class Try(Step):
@@ -249,43 +347,56 @@ class Try(Step):
             - goto: home
     """
 
-    verb, short, _beside = "try", "steps", ("rescue", "always")
+    verb = "try"
+    short = "steps"
+    _keys_beside_verb = ("rescue", "always")
 
     steps: Steps = Field(description="What to try")
     rescue: Steps = Field(None, description="Runs after a failure, whose reason is `$error`; its result counts")
     always: Steps = Field(None, description="Runs last, after success or failure; `$error` is empty after success")
 
     @classmethod
-    def _names_for(cls, key: str, fields: Mapping[str, Any], scope: Scope, owner: str) -> Mapping[str, Name]:
+    def _variables_in_branch(cls, key: str, fields: Mapping[str, Any], scope: Scope, owner: str) -> Mapping[str, Name]:
         return {} if key == "steps" else {"error": Name("text", variable_slot("error", owner))}
 
 
 class TryAction(Action[Try]):
-    saved, memory = ("part", "unrescued"), True
+    saved = ("part", "unrescued")
+    memory = True
 
     def start(self) -> None:
-        self.part = "steps"
+        self.part = "steps"  # the key of the list that it has got to
+        # The reason of a failure that no rescue has made good, and that failure. A resumed run has only the reason.
         self.unrescued: str | None = None
-        self._cause: StepFailure | None = None
+        self._unrescued_failure: StepFailure | None = None
 
     def update(self) -> Status:
-        for part, following in (("steps", "rescue"), ("rescue", "always")):
-            if self.part != part:
-                continue
-            if part in self._branches and (part == "steps" or self.unrescued is not None):
-                if self._tick_child(self._branches[part]) is RUNNING:
-                    return RUNNING
-                self._cause = self._failure
-                self.unrescued = self._cause.reason if self._cause else None
-                if part == "steps":
-                    self._context.variables[variable_slot("error", self._statement.id)] = self.unrescued or ""
-            self.part = following
-        if "always" in self._branches and (status := self._tick_child(self._branches["always"])) is not SUCCESS:
-            return status
+        if self.part == "steps":
+            if self._tick_and_catch("steps") is RUNNING:
+                return RUNNING
+            self._context.variables[variable_slot("error", self._statement.id)] = self.unrescued or ""
+            self.part = "rescue"
+        if self.part == "rescue":
+            needs_rescue = self.unrescued is not None and "rescue" in self._branches
+            if needs_rescue and self._tick_and_catch("rescue") is RUNNING:
+                return RUNNING
+            self.part = "always"
+        if "always" in self._branches:
+            status = self._tick_child(self._branches["always"])
+            if status is not SUCCESS:
+                return status
         if self.unrescued is None:
             return SUCCESS
-        self._failure = self._cause or StepFailure(FailureKind.OTHER, self.unrescued, self._statement)
+        self._failure = self._unrescued_failure or StepFailure(FailureKind.OTHER, self.unrescued, self._statement)
         return FAILURE
+
+    def _tick_and_catch(self, key: str) -> Status:
+        """Ticks one of its lists, and returns that list's status. Once it has ended, notes whether it failed."""
+        status = self._tick_child(self._branches[key])
+        if status is not RUNNING:
+            self._unrescued_failure = self._failure
+            self.unrescued = self._failure.reason if self._failure else None
+        return status
 
 
 class Invert(Group):
@@ -301,11 +412,11 @@ class Invert(Group):
     steps: Steps = Field(description="The step")
 
     @classmethod
-    def _spell_out(cls, value: Any) -> dict[str, Any]:
+    def _expand_short_form(cls, value: Any) -> dict[str, Any]:
         return {"steps": value}
 
 
-class InvertAction(InOrder[Invert]):
+class InvertAction(InOrderAction[Invert]):
     def update(self) -> Status:
         status = super().update()
         if status is SUCCESS:
@@ -313,7 +424,7 @@ class InvertAction(InOrder[Invert]):
         return SUCCESS if status is FAILURE else RUNNING
 
 
-class Call(Step):
+class CallRoutine(Step):
     """Run a routine.
 
     Example:
@@ -321,16 +432,20 @@ class Call(Step):
           with: {place: kitchen, lead_in: Follow me., story: We have lunch here.}
     """
 
-    verb, short, _beside = "call", "routine", ("with",)
+    verb = "call"
+    short = "routine"
+    _keys_beside_verb = ("with",)
     _traits = (Trait.RUNS_CHILDREN_IN_ORDER,)
 
     routine: Text = Field(description="Its name under `routines`")
     with_: dict[str, Any] = Field({}, alias="with", description="Values for its params")
 
 
-class CallAction(InOrder[Call]):
+class CallRoutineAction(InOrderAction[CallRoutine]):
     def start(self) -> None:
         super().start()
         owner = self._statement.id
-        if owner not in self._context.restoring:
-            self._context.variables.update({variable_slot(key, owner): value for key, value in self.step.with_.items()})
+        if owner in self._context.restoring:
+            return  # a resumed call keeps the values that it began with
+        for name, value in self.step.with_.items():
+            self._context.variables[variable_slot(name, owner)] = value

@@ -67,13 +67,16 @@ class Gesture(Step):
     hold: Annotated[Duration, Field(le=15)] | None = Field(None, description="How long to keep a pose; 2 s")
 
     @classmethod
-    def _requires(cls, fields: Mapping[str, Any]) -> tuple[Interface, ...]:
+    def _required_interfaces(cls, fields: Mapping[str, Any]) -> tuple[Interface, ...]:
         return ("arms", "taught") if "taught" in fields else ("arms",)
+
+    def _preset_gesture(self) -> str | None:
+        return self.name
 
     def _taught_motions(self) -> tuple[str, ...]:
         return (self.taught,) if self.taught else ()
 
-    def _remarks(self) -> Iterator[tuple[Severity, str]]:
+    def _problems_with_fields(self) -> Iterator[tuple[Severity, str]]:
         if (self.name is None) == (self.taught is None):
             yield "error", "gesture needs a name, as in 'gesture: wave', or else 'gesture: {taught: bow}'"
 

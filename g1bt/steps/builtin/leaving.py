@@ -1,19 +1,27 @@
-"""Leaving a loop, or the mission, before its end."""
+"""The steps that leave a loop, or the mission, before its end."""
+
+from typing import Any
 
 from py_trees.common import Status
 from pydantic import Field
 
 from g1bt.steps.action import SUCCESS, Action
-from g1bt.steps.declaration import Step
+from g1bt.steps.declaration import Step, Trait
 from g1bt.syntax.fields import Text
 
 
 class LoopLeft(Exception):
-    """Passes the nodes between a `break` and its loop, which halts them."""
+    """Raised by `break`. Its loop catches it, and halts the nodes between the two."""
 
 
 class MissionFinished(Exception):
-    """Its text is the reason."""
+    """Raised by `finish`, with its reason as the text. The scheduler catches it."""
+
+
+def _mark_as_succeeded(action: Action[Any]) -> None:
+    """Ends a step whose `update` is about to raise, and so cannot return SUCCESS."""
+    action.status = SUCCESS
+    action._context.events.add("success", action._statement.id)
 
 
 class Break(Step):
@@ -29,12 +37,12 @@ class Break(Step):
     """
 
     verb = "break"
+    _traits = (Trait.LEAVES_A_LOOP,)
 
 
 class BreakAction(Action[Break]):
     def update(self) -> Status:
-        self.status = SUCCESS
-        self._context.events.add("success", self._statement.id)
+        _mark_as_succeeded(self)
         raise LoopLeft
 
 
@@ -47,13 +55,14 @@ class Finish(Step):
             - finish: It is closing time
     """
 
-    verb, short = "finish", "reason"
+    verb = "finish"
+    short = "reason"
+    _traits = (Trait.FINISHES_THE_MISSION,)
 
     reason: Text = Field("a finish step was reached", description="Why")
 
 
 class FinishAction(Action[Finish]):
     def update(self) -> Status:
-        self.status = SUCCESS
-        self._context.events.add("success", self._statement.id)
+        _mark_as_succeeded(self)
         raise MissionFinished(self.step.reason)

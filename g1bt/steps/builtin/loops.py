@@ -1,82 +1,91 @@
-"""Loops."""
+"""The steps that run a list of steps again and again."""
 
 import math
 from collections.abc import Mapping
-from typing import Annotated, Any, ClassVar
+from typing import Any, ClassVar
 
 from py_trees.common import Status
-from pydantic import AfterValidator, Field
+from pydantic import Field
 
+from g1bt.common.failures import Failure, FailureKind
 from g1bt.steps.action import RUNNING, SUCCESS, Action, S
 from g1bt.steps.builtin.leaving import LoopLeft
+from g1bt.steps.builtin.variables import VariableName, known_items
 from g1bt.steps.context.events import Event
-from g1bt.steps.declaration import Step, Steps
+from g1bt.steps.declaration import Step, Steps, Trait
 from g1bt.syntax.expressions.compiler import Condition
-from g1bt.syntax.fields import CountOrForever, Text
-from g1bt.syntax.scope import Name, Scope, check_variable_name, variable_slot
+from g1bt.syntax.fields import CountOrForever
+from g1bt.syntax.scope import Name, Scope, variable_slot
 
-_SPIN_WARNING = 10.0
-_SPIN_LIMIT = 600.0
-
-VariableName = Annotated[Text, AfterValidator(check_variable_name)]
-
-
-def items_of(raw: Any) -> list[Any]:
-    """A list that is known before the mission runs, or an empty one."""
-    return raw if isinstance(raw, list) else []
+# How long a loop may go round while no step of the mission takes any time.
+_IDLE_WARNING_S = 10.0
+_MAX_IDLE_TIME_S = 600.0
 
 
-class Loop(Action[S]):
+class LoopAction(Action[S]):
+    """Runs the steps under `do` in rounds. A subclass says in `_begin_round` whether there is another."""
+
     saved: ClassVar[tuple[str, ...]] = ("count",)
 
     def start(self) -> None:
-        self.count = 0
-        self._began = self._context.ticks.elapsed
-        self._warned = False
-        self._last_round: list[Event] = []
+        self.count = 0  # the rounds that are done
+        self._started_at = self._context.ticks.elapsed
+        self._has_warned = False
+        self._events_of_last_round: list[Event] = []
 
-    def _another_round(self) -> bool:
+    def _begin_round(self) -> bool:
+        """Prepares the next round. Returns False if there is none."""
         raise NotImplementedError
 
-    def _open_ended(self) -> bool:
+    def _is_open_ended(self) -> bool:
+        """Whether the number of its rounds has no known limit."""
         return False
 
     def update(self) -> Status:
         try:
-            return self._go_round()
+            return self._tick_rounds()
         except LoopLeft:
             return SUCCESS
 
-    def _go_round(self) -> Status:
-        body, context = self._branches["do"], self._context
+    def _tick_rounds(self) -> Status:
+        """Runs rounds, until one takes time or the loop ends."""
+        context = self._context
+        body = self._branches["do"]
         while True:
-            fresh = body not in self._active
-            if fresh and body._statement.id not in context.restoring and not self._another_round():
+            is_new_round = body not in self._active
+            # A round that a resumed run goes on with has been begun already.
+            if is_new_round and body._statement.id not in context.restoring and not self._begin_round():
                 return SUCCESS
             mark = context.events.mark()
-            if (status := self._tick_child(body)) is not SUCCESS:
+            status = self._tick_child(body)
+            if status is not SUCCESS:
                 return status
             self.count += 1
-            if fresh:
-                self._last_round = context.events.drop_if_repeated(mark, self._last_round)
+            if is_new_round:
+                self._events_of_last_round = context.events.drop_if_repeated(mark, self._events_of_last_round)
                 # Rounds that take no time must leave room for the guards, and for the world to change.
-                if self._open_ended() or context.ticks.current.starts_left <= 0:
-                    return self._spin()
+                if self._is_open_ended() or context.ticks.current.starts_left <= 0:
+                    return self._wait_for_next_tick()
 
-    def _spin(self) -> Status:
+    def _wait_for_next_tick(self) -> Status:
+        """Returns RUNNING, or fails if the mission has done nothing but go round for too long."""
         context = self._context
-        context.ticks.current.polling = True
-        idle = context.ticks.elapsed - max(context.ticks.last_busy_at, self._began)
-        if idle > _SPIN_LIMIT:
-            return self.fail(
-                f"this loop has gone round for {_SPIN_LIMIT / 60:g} min without doing anything; add a wait"
-            )
-        if idle > _SPIN_WARNING and not self._warned:
-            self._warned = True
-            context.events.warn(
-                f"'{self.name}' goes round and round, and none of its steps takes time", self._statement.id
-            )
+        ticks = context.ticks
+        ticks.current.polling = True
+        idle_time = ticks.elapsed - max(ticks.last_busy_at, self._started_at)
+        if idle_time > _MAX_IDLE_TIME_S:
+            reason = f"this loop has gone round for {_MAX_IDLE_TIME_S / 60:g} min without doing anything; add a wait"
+            return self._fail_with(Failure(FailureKind.NO_PROGRESS, reason))
+        if idle_time > _IDLE_WARNING_S and not self._has_warned:
+            self._has_warned = True
+            warning = f"'{self.name}' goes round and round, and none of its steps takes time"
+            context.events.warn(warning, self._statement.id)
         return RUNNING
+
+
+def describe_round(number: int, total: float) -> str:
+    """Returns "2 of 5", or only "2" if the total is infinite."""
+    return f"{number} of {total:g}" if total < math.inf else str(number)
 
 
 class Repeat(Step):
@@ -89,20 +98,27 @@ class Repeat(Step):
             - goto: home
     """
 
-    verb, short, _beside, _loops = "repeat", "times", ("do",), True
+    verb = "repeat"
+    short = "times"
+    _keys_beside_verb = ("do",)
+    _traits = (Trait.LOOPS,)
 
     times: CountOrForever = Field(description="How often")
     do: Steps = Field(description="The steps of one round")
 
+    @classmethod
+    def _loops_for_ever(cls, fields: Mapping[str, Any], step: Any) -> bool:
+        return fields.get("times") == "forever"
 
-class RepeatAction(Loop[Repeat]):
-    def _another_round(self) -> bool:
-        times = self.step.times
-        if self.count < times:
-            self.feedback_message = f"round {self.count + 1}" + (f" of {times:g}" if times < math.inf else "")
-        return self.count < times
 
-    def _open_ended(self) -> bool:
+class RepeatAction(LoopAction[Repeat]):
+    def _begin_round(self) -> bool:
+        if self.count >= self.step.times:
+            return False
+        self.feedback_message = f"round {describe_round(self.count + 1, self.step.times)}"
+        return True
+
+    def _is_open_ended(self) -> bool:
         return self.step.times == math.inf
 
 
@@ -117,20 +133,23 @@ class ForEach(Step):
             - say: This is the $room.
     """
 
-    verb, short, _beside, _loops = "for_each", "items", ("as", "do"), True
+    verb = "for_each"
+    short = "items"
+    _keys_beside_verb = ("as", "do")
+    _traits = (Trait.LOOPS,)
 
     items: list[Any] = Field(description="Places, numbers or texts")
     as_: VariableName = Field("item", alias="as", description="The variable that holds the item")
     do: Steps = Field(description="The steps for one item")
 
     @classmethod
-    def _names_for(cls, key: str, fields: Mapping[str, Any], scope: Scope, owner: str) -> Mapping[str, Name]:
+    def _variables_in_branch(cls, key: str, fields: Mapping[str, Any], scope: Scope, owner: str) -> Mapping[str, Name]:
         name = str(fields.get("as", "item"))
-        return {name: scope.one_of(variable_slot(name, owner), items_of(fields.get("items")))}
+        return {name: scope.one_of(variable_slot(name, owner), known_items(fields.get("items")))}
 
 
-class ForEachAction(Loop[ForEach]):
-    def _another_round(self) -> bool:
+class ForEachAction(LoopAction[ForEach]):
+    def _begin_round(self) -> bool:
         if self.count >= len(self.step.items):
             return False
         self._context.variables[variable_slot(self.step.as_, self._statement.id)] = self.step.items[self.count]
@@ -147,15 +166,22 @@ class While(Step):
             - patrol: [lobby, home]
     """
 
-    verb, short, _beside, _loops = "while", "condition", ("do",), True
+    verb = "while"
+    short = "condition"
+    _keys_beside_verb = ("do",)
+    _traits = (Trait.LOOPS,)
 
     condition: Condition = Field(description="Go on while this is true")
     do: Steps = Field(description="The steps of one round")
 
+    @classmethod
+    def _loops_for_ever(cls, fields: Mapping[str, Any], step: Any) -> bool:
+        return step is not None and step.condition.text.lower() == "true"
 
-class WhileAction(Loop[While]):
-    def _another_round(self) -> bool:
+
+class WhileAction(LoopAction[While]):
+    def _begin_round(self) -> bool:
         return bool(self.step.condition.evaluate(self._context.signals.lookup))
 
-    def _open_ended(self) -> bool:
+    def _is_open_ended(self) -> bool:
         return True

@@ -11,52 +11,57 @@ from g1bt.steps.declaration import Declaration, Step, Trait
 from g1bt.syntax.fields import Count, Duration, Flag
 
 
-class Decorator(Action[S]):
-    @property
-    def _inner(self) -> Action[Any]:
-        return self._child_actions[0]
+class ModifierAction(Action[S]):
+    """A node with one child: the step, or the next modifier."""
 
     @property
     def decorated(self) -> Action[Any]:
-        return self._inner
+        """The child, under py_trees' name for it."""
+        return self._child_actions[0]
 
     @property
     def _name_of_step(self) -> str:
-        inner = self._inner
-        return inner._name_of_step if isinstance(inner, Decorator) else inner.name
+        """The name of the step below all of its modifiers."""
+        child = self.decorated
+        return child._name_of_step if isinstance(child, ModifierAction) else child.name
 
 
-class Optional(Step):
+class Modifier(Step):
+    """A key beside a step's verb. Its one field has the name of its own verb."""
+
+    _traits = (Trait.IS_A_MODIFIER, Trait.RUNS_CHILDREN_IN_ORDER)
+
+
+class Optional(Modifier):
     verb = "optional"
-    _traits = (Trait.RUNS_CHILDREN_IN_ORDER,)
 
     optional: Flag = Field(description="A failure is reported, and the mission goes on")
 
 
-class OptionalAction(Decorator[Optional]):
+class OptionalAction(ModifierAction[Optional]):
     def update(self) -> Status:
-        status = self._tick_child(self._inner)
+        status = self._tick_child(self.decorated)
         if status is not FAILURE or not self.step.optional:
             return status
         self._context.events.warn(f"going on without the optional '{self._name_of_step}'", self._statement.id)
         return SUCCESS
 
 
-class Attempts(Step):
+class Attempts(Modifier):
     verb = "attempts"
-    _traits = (Trait.RUNS_CHILDREN_IN_ORDER,)
 
     attempts: Count = Field(ge=1, le=10_000, description="How many tries in all")
 
 
-class AttemptsAction(Decorator[Attempts]):
-    saved, _afresh_after_failure = ("tried",), True
+class AttemptsAction(ModifierAction[Attempts]):
+    saved = ("tried",)
+    _afresh_after_failure = True
 
     def start(self) -> None:
         self.tried = 0
 
     def update(self) -> Status:
-        status = self._tick_child(self._inner)
+        status = self._tick_child(self.decorated)
         if status is not FAILURE:
             return status
         self.tried += 1
@@ -67,23 +72,23 @@ class AttemptsAction(Decorator[Attempts]):
         return RUNNING
 
 
-class Timeout(Step):
+class Timeout(Modifier):
     verb = "timeout"
-    _traits = (Trait.RUNS_CHILDREN_IN_ORDER,)
 
     timeout: Duration = Field(gt=0, description="The time for each try; running out is a failure")
 
 
-class TimeoutAction(Decorator[Timeout]):
-    saved, _afresh_after_failure = ("deadline",), True
+class TimeoutAction(ModifierAction[Timeout]):
+    saved = ("deadline",)
+    _afresh_after_failure = True
 
     def start(self) -> None:
         self.deadline = self.now + self.step.timeout
 
     def update(self) -> Status:
-        status = self._tick_child(self._inner)
+        status = self._tick_child(self.decorated)
         if status is RUNNING and self.now >= self.deadline:
-            reason = f"'{self._inner.name}' ran out of time after {self.step.timeout:g} s"
+            reason = f"'{self.decorated.name}' ran out of time after {self.step.timeout:g} s"
             return self._fail_with(Failure(FailureKind.TIMED_OUT, reason))
         return status
 

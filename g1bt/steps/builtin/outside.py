@@ -1,4 +1,4 @@
-"""Pictures, and the lab's own systems."""
+"""The steps that take pictures, and call the lab's own systems."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -8,7 +8,7 @@ from pydantic import Field
 
 from g1bt.common.failures import Failure, FailureKind
 from g1bt.steps.action import RUNNING, SUCCESS, Action, require_device
-from g1bt.steps.builtin.loops import VariableName
+from g1bt.steps.builtin.variables import VariableName
 from g1bt.steps.builtin.voice import fail_or_warn
 from g1bt.steps.context.events import TakenPhoto
 from g1bt.steps.context.jobs import CallEndpoint, Job, SavePhoto
@@ -21,14 +21,16 @@ from g1bt.syntax.wording import quote
 _SAVE_TIMEOUT_S = 10.0
 
 
-class Assigning(Step):
+class StepWithResult(Step):
+    """A step that puts a text in the variable that its `into` names."""
+
     @classmethod
-    def _assigns(cls, fields: Mapping[str, Any], step: Any, scope: Scope) -> Mapping[str, Name]:
+    def _variables_assigned(cls, fields: Mapping[str, Any], step: Any, scope: Scope) -> Mapping[str, Name]:
         name = fields.get("into")
         return {name: Name("text", variable_slot(name))} if isinstance(name, str) else {}
 
 
-class Photo(Assigning):
+class Photo(StepWithResult):
     """Take a picture with the head's camera. It is saved beside the record, and shown in the page and the report.
 
     Example:
@@ -83,7 +85,7 @@ class PhotoAction(Action[Photo]):
             self._context.variables[variable_slot(self.step.into)] = path
 
 
-class Send(Assigning):
+class Send(StepWithResult):
     """Call one of the lab's endpoints, which config/lab.yaml names. The simulator calls none without `--outside`.
 
     Example:
@@ -91,7 +93,8 @@ class Send(Assigning):
         - log: The door says $reply
     """
 
-    verb, short = "send", "to"
+    verb = "send"
+    short = "to"
     _traits = (Trait.CALLS_AN_ENDPOINT,)
 
     to: Text = Field(description="The endpoint's name")
@@ -100,11 +103,16 @@ class Send(Assigning):
     into: VariableName | None = Field(None, description="The variable that gets the reply's text")
     timeout: Duration = Field(10, gt=0, le=600, description="How long to wait; it may also stand beside `send`")
 
+    @classmethod
+    def _endpoint_called(cls, fields: Mapping[str, Any]) -> str | None:
+        name = fields.get("to")
+        return name if isinstance(name, str) else None
+
 
 class SendAction(Action[Send]):
     def start(self) -> None:
         step = self.step
-        data = {} if step.data is None else self._as_json(step.data)
+        data = {} if step.data is None else _as_json(step.data, self._statement.scope)
         self._job = self._context.jobs.start(CallEndpoint(str(step.to), data, step.file or None, step.timeout))
 
     def update(self) -> Status:
@@ -117,19 +125,25 @@ class SendAction(Action[Send]):
             self._context.variables[variable_slot(self.step.into)] = job.result
         return SUCCESS
 
-    def _as_json(self, value: Any) -> Any:
-        """Only what the file itself spells as a number is one. What a visitor said stays text."""
-        if isinstance(value, dict):
-            return {str(key): self._as_json(part) for key, part in value.items()}
-        if isinstance(value, list):
-            return [self._as_json(part) for part in value]
-        if isinstance(value, Scalar) and not (value[:1] == "0" and value[1:2].isdigit()):
-            meant = self._statement.scope.interpret(value)
-            value = meant if isinstance(meant, bool) or value[-1:].isdigit() else str(value)
-        return (
-            int(value)
-            if isinstance(value, float) and value.is_integer()
-            else str(value)
-            if isinstance(value, str)
-            else value
-        )
+
+def _as_json(value: Any, scope: Scope) -> Any:
+    """Returns the data in JSON's types. Only what the file itself spells as a number is one: an answer stays text."""
+    if isinstance(value, dict):
+        return {str(key): _as_json(part, scope) for key, part in value.items()}
+    if isinstance(value, list):
+        return [_as_json(part, scope) for part in value]
+    if isinstance(value, Scalar):
+        value = _type_scalar(value, scope)
+    if isinstance(value, float) and value.is_integer():
+        return int(value)
+    return str(value) if isinstance(value, str) else value
+
+
+def _type_scalar(written: Scalar, scope: Scope) -> Any:
+    """Returns a boolean or a number. A code such as 007, and a quantity with a unit such as 5s, stay text."""
+    has_leading_zero = written[:1] == "0" and written[1:2].isdigit()
+    if has_leading_zero:
+        return written
+    value = scope.interpret(written)
+    ends_in_a_digit = written[-1:].isdigit()
+    return value if isinstance(value, bool) or ends_in_a_digit else written

@@ -7,40 +7,57 @@ from typing import Annotated
 from py_trees.common import Status
 from pydantic import Field, PlainValidator, ValidationInfo
 
-from g1bt.common.geometry import Place, Pose, bearing, wrap
+from g1bt.common.failures import Failure, FailureKind
+from g1bt.common.geometry import Place, Point, Pose, bearing, wrap
 from g1bt.steps.action import RUNNING, SUCCESS, Action, S
 from g1bt.steps.builtin.walking import Walking
-from g1bt.steps.context.return_point import is_on_line
-from g1bt.steps.declaration import Step
+from g1bt.steps.context.return_point import ReturnPoint, is_on_line
+from g1bt.steps.declaration import Step, Trait
+from g1bt.syntax.expressions.operations import Unavailable
 from g1bt.syntax.fields import PLACE_SCHEMA, Angle, Distance, described, parse_place, scope_of
 from g1bt.syntax.problems import Severity
 from g1bt.syntax.units import quantity, split_quantity
 
-_SHORT_ARRIVAL = 0.5
+# The robot may end a walk this far before its goal.
+_MAX_SHORTFALL_M = 0.5
 # The robot turns the shorter way to a heading, so a wide turn is made in parts.
-_WIDEST_TURN = math.radians(150)
-_NOT_LOCALISED = 12.0
+_MAX_TURN_PER_GOAL_RAD = math.radians(150)
+# How long the step waits for a pose, and for the robot to stand.
+_WAIT_FOR_REST_S = 12.0
 # Of the motion that was asked for, this much may be missing at its end, however wide the tolerance.
-_MOST_MISSING = 0.75
-_FINEST = 0.03
-# How far from its spot a turn begins again where the robot is: at rest, and while it steps.
-_OFF_THE_SPOT, _OFF_THE_SPOT_STEPPING = 0.3, 0.75
+_MAX_MISSING_FRACTION = 0.75
+# In metres or in radians.
+_MIN_TOLERANCE = 0.03
+# A turn begins again where the robot is, once that is this far from the turn's spot.
+_MAX_OFFSET_AT_REST_M = 0.3
+_MAX_OFFSET_STEPPING_M = 0.75
+
+# Each is [x, y, yaw]. They are lists, as a checkpoint gives them back.
+_Goals = list[list[float]]
 
 
-class Relative(Action[S]):
-    """Motion to goals that are fixed from where the robot stands when the step begins."""
+def _limit_tolerance(tolerance: float, motion: float) -> float:
+    """Returns a tolerance that standing still does not meet. Both arguments are distances, or both are angles."""
+    if motion <= _MIN_TOLERANCE:
+        return tolerance
+    return min(tolerance, max(_MIN_TOLERANCE, _MAX_MISSING_FRACTION * motion))
+
+
+class RelativeMotionAction(Action[S]):
+    """Moves to goals that are fixed from where the robot stands when the step begins."""
 
     saved = ("goals",)
 
     def start(self) -> None:
-        self.goals: list[list[float]] | None = None
-        self._give_up_at = self.now + _NOT_LOCALISED
+        self.goals: _Goals | None = None  # those that are left
+        self._give_up_at = self.now + _WAIT_FOR_REST_S
 
-    def _plan(self, pose: Pose) -> list[list[float]]:
+    def _plan_goals(self, pose: Pose) -> _Goals:
+        """Returns the goals for a robot that stands at this pose."""
         raise NotImplementedError
 
-    def _pursue(self, goals: list[list[float]]) -> Status:
-        """One tick towards the first of them."""
+    def _walk_to_first(self, goals: _Goals) -> Status:
+        """Asks for the walk to the first goal in this tick, and returns how that walk stands."""
         raise NotImplementedError
 
     def update(self) -> Status:
@@ -49,46 +66,57 @@ class Relative(Action[S]):
             if state.pose is None or state.moving:
                 if self.now < self._give_up_at and state.localisation.trusted:
                     return RUNNING
-                self.signal("pose.x")
+                if reason := self._why_there_is_no_pose():
+                    return self._fail_with(Failure(FailureKind.NOT_LOCALISED, reason))
             assert state.pose is not None
-            self.goals = self._plan(state.pose)
+            self.goals = self._plan_goals(state.pose)
         while self.goals:
-            if (status := self._pursue(self.goals)) is not SUCCESS:
+            status = self._walk_to_first(self.goals)
+            if status is not SUCCESS:
                 return status
             self.goals = self.goals[1:]
         return SUCCESS
 
+    def _why_there_is_no_pose(self) -> str | None:
+        try:
+            self.signal("pose.x")
+        except Unavailable as error:
+            return str(error)
+        return None
 
-def _at_most(tolerance: float, motion: float) -> float:
-    return min(tolerance, max(_FINEST, _MOST_MISSING * motion)) if motion > _FINEST else tolerance
 
+class TurnOnTheSpotAction(RelativeMotionAction[S]):
+    """Turns to one heading after another. If the robot is taken elsewhere meanwhile, it finishes the turn there."""
 
-class OnTheSpot(Relative[S]):
-    """If the robot is taken elsewhere meanwhile, it finishes the turn there."""
-
-    def _angle(self) -> float:
+    def _size_of_turn(self) -> float:
+        """Returns the angle that was asked for. It is infinite for a turn to a heading, which may need no motion."""
         return math.inf
 
-    def _moved_to(self, pose: Pose, goals: list[list[float]]) -> list[list[float]]:
+    def _move_goals_to(self, pose: Pose, goals: _Goals) -> _Goals:
+        """Returns the goals for a robot that has been taken to this pose."""
         return [[pose.x, pose.y, yaw] for _, _, yaw in goals]
 
-    def _pursue(self, goals: list[list[float]]) -> Status:
-        context, layer = self._context, self._tree_scope
-        pose, settings = context.state.pose, context.settings
-        off = _OFF_THE_SPOT_STEPPING if context.robot.goals.going or context.state.moving else _OFF_THE_SPOT
-        done = (
-            self._nav_request is not None
-            and self._nav_request.ended
-            and pose is not None
-            and self._nav_request.is_at_target(pose)
-        )
-        if pose and not done and math.dist(pose.point, goals[0][:2]) > off:
-            goals = self.goals = self._moved_to(pose, goals)
+    def _walk_to_first(self, goals: _Goals) -> Status:
+        settings = self._context.settings
+        pose = self._context.state.pose
         x, y, yaw = goals[0]
-        heading = _at_most(settings.heading_tolerance, self._angle())
-        status = self._ask_for_walk(Place(x, y, yaw), settings.tolerance, None, heading, "relative")
-        layer.return_point = layer.return_point and layer.return_point.facing(yaw if status is SUCCESS else None)
+        if pose is not None and self._has_left_the_spot(pose, (x, y)):
+            self.goals = self._move_goals_to(pose, goals)
+            x, y, yaw = self.goals[0]
+        heading_tolerance = _limit_tolerance(settings.heading_tolerance, self._size_of_turn())
+        status = self._ask_for_walk(Place(x, y, yaw), settings.tolerance, None, heading_tolerance, "relative")
+        return_point = self._tree_scope.return_point
+        if return_point is not None:
+            self._tree_scope.return_point = return_point.facing(yaw if status is SUCCESS else None)
         return status
+
+    def _has_left_the_spot(self, pose: Pose, spot: Point) -> bool:
+        request = self._nav_request
+        if request is not None and request.ended and request.is_at_target(pose):
+            return False
+        is_stepping = self._context.robot.goals.going or self._context.state.moving
+        max_offset = _MAX_OFFSET_STEPPING_M if is_stepping else _MAX_OFFSET_AT_REST_M
+        return math.dist(pose.point, spot) > max_offset
 
 
 class Move(Walking):
@@ -99,45 +127,56 @@ class Move(Walking):
         - move: {forward: 1, left: 0.5}
     """
 
-    verb, short = "move", "forward"
+    verb = "move"
+    short = "forward"
 
     forward: Distance = Field(0, description="Negative is backward")
     left: Distance = Field(0, description="Negative is to the right")
 
-    def _remarks(self) -> Iterator[tuple[Severity, str]]:
-        yield from super()._remarks()
+    def _problems_with_fields(self) -> Iterator[tuple[Severity, str]]:
+        yield from super()._problems_with_fields()
         if not self.model_fields_set & {"forward", "left"}:
             yield "error", "move needs a distance, as in 'move: 1.5' or 'move: {forward: 1, left: 0.5}'"
-        elif 0 < math.hypot(self.forward, self.left) < _SHORT_ARRIVAL and self.tolerance is None:
-            yield (
-                "warning",
-                "the robot stops up to 0.5 m short, so it may not move, and the step then fails; go further",
-            )
+        elif 0 < self._relative_distance_m() < _MAX_SHORTFALL_M and self.tolerance is None:
+            cause = f"the robot stops up to {_MAX_SHORTFALL_M} m short"
+            yield "warning", f"{cause}, so it may not move, and the step then fails; go further"
+
+    def _relative_distance_m(self) -> float:
+        return math.hypot(self.forward, self.left)
 
 
-class MoveAction(Relative[Move]):
-    def _plan(self, pose: Pose) -> list[list[float]]:
-        return [[*pose.ahead(self.step.forward, self.step.left), pose.yaw]]
+class MoveAction(RelativeMotionAction[Move]):
+    def _plan_goals(self, pose: Pose) -> _Goals:
+        x, y = pose.ahead(self.step.forward, self.step.left)
+        return [[x, y, pose.yaw]]
 
-    def _pursue(self, goals: list[list[float]]) -> Status:
-        step, context, layer = self.step, self._context, self._tree_scope
-        settings, pose, station = context.settings, context.state.pose, layer.return_point
-        goal = Place(goals[0][0], goals[0][1], goals[0][2])
-        line = goal.pose.ahead(-step.forward, -step.left), goal.point
-        layer.return_point = None
-        astray = pose and not is_on_line(line, pose) and not (station and station.is_reached(pose))
-        if astray and not context.robot.goals.going:
-            return self.fail(
-                "the robot was taken off the line of this move; use goto for a walk that must end somewhere"
-            )
-        tolerance = _at_most(step.tolerance or settings.tolerance, math.dist(*line))
-        heading = step.heading_tolerance or settings.heading_tolerance
-        status = self._ask_for_walk(goal, tolerance, step.blocked_timeout, heading, "relative")
-        if station and status is RUNNING:
-            layer.return_point = station._replace(line=line)
-        elif station and status is SUCCESS:
-            layer.return_point = station._replace(place=goal, line=None)
+    def _walk_to_first(self, goals: _Goals) -> Status:
+        step = self.step
+        settings = self._context.settings
+        x, y, yaw = goals[0]
+        goal = Place(x, y, yaw)
+        line = (goal.pose.ahead(-step.forward, -step.left), goal.point)
+        return_point = self._tree_scope.return_point
+        self._tree_scope.return_point = None
+        if self._was_taken_off(line, return_point):
+            reason = "the robot was taken off the line of this move; use goto for a walk that must end somewhere"
+            return self._fail_with(Failure(FailureKind.OFF_COURSE, reason))
+
+        tolerance = _limit_tolerance(step.tolerance or settings.tolerance, math.dist(*line))
+        heading_tolerance = step.heading_tolerance or settings.heading_tolerance
+        status = self._ask_for_walk(goal, tolerance, step.blocked_timeout, heading_tolerance, "relative")
+        if return_point is not None and status is RUNNING:
+            self._tree_scope.return_point = return_point._replace(line=line)
+        elif return_point is not None and status is SUCCESS:
+            self._tree_scope.return_point = return_point._replace(place=goal, line=None)
         return status
+
+    def _was_taken_off(self, line: tuple[Point, Point], return_point: ReturnPoint | None) -> bool:
+        """Whether the robot has no goal, and is neither on the line nor at the place that the move set out from."""
+        pose = self._context.state.pose
+        if pose is None or self._context.robot.goals.going or is_on_line(line, pose):
+            return False
+        return return_point is None or not return_point.is_reached(pose)
 
     def halt(self) -> None:
         self._tree_scope.return_point = None
@@ -150,23 +189,37 @@ class Turn(Step):
         - turn: 90deg
     """
 
-    verb, short, moves = "turn", "angle", True
+    verb = "turn"
+    short = "angle"
+    moves = True
+    _traits = (Trait.TURNS_ON_THE_SPOT,)
 
     angle: Angle = Field(ge=-20 * math.pi, le=20 * math.pi, description="Positive is to the left")
 
 
-class TurnAction(OnTheSpot[Turn]):
-    def _angle(self) -> float:
+class TurnAction(TurnOnTheSpotAction[Turn]):
+    def _size_of_turn(self) -> float:
         return abs(self.step.angle)
 
-    def _plan(self, pose: Pose) -> list[list[float]]:
-        parts = math.ceil(abs(self.step.angle) / _WIDEST_TURN)
-        return [[pose.x, pose.y, wrap(pose.yaw + self.step.angle * part / parts)] for part in range(1, parts + 1)]
+    def _plan_goals(self, pose: Pose) -> _Goals:
+        angle = self.step.angle
+        parts = math.ceil(abs(angle) / _MAX_TURN_PER_GOAL_RAD)
+        return [[pose.x, pose.y, wrap(pose.yaw + angle * part / parts)] for part in range(1, parts + 1)]
 
 
-def _place_or_heading(raw: object, info: ValidationInfo) -> Place | float:
-    named = isinstance(raw, str) and (raw in scope_of(info).places or not (split_quantity(raw) or raw[:1].isdigit()))
-    return parse_place(raw, info) if named or isinstance(raw, list | dict) else quantity(raw, "angle")
+def _parse_place_or_heading(raw: object, info: ValidationInfo) -> Place | float:
+    """Returns a place for a name or a pose, and an angle for anything else. Raises ValueError with the fix."""
+    if isinstance(raw, str):
+        looks_like_a_number = split_quantity(raw) or raw[:1].isdigit()
+        is_a_place = raw in scope_of(info).places or not looks_like_a_number
+    else:
+        is_a_place = isinstance(raw, list | dict)
+    return parse_place(raw, info) if is_a_place else quantity(raw, "angle")
+
+
+_PlaceOrHeading = Annotated[
+    Place | float, PlainValidator(_parse_place_or_heading), described("place or angle", PLACE_SCHEMA)
+]
 
 
 class Face(Step):
@@ -177,17 +230,20 @@ class Face(Step):
         - face: 180deg
     """
 
-    verb, short, moves, _takes_pose = "face", "to", True, True
+    verb = "face"
+    short = "to"
+    moves = True
+    _takes_pose = True
+    _traits = (Trait.TURNS_ON_THE_SPOT,)
 
-    to: Annotated[Place | float, PlainValidator(_place_or_heading), described("place or angle", PLACE_SCHEMA)] = Field(
-        description="What to face"
-    )
+    to: _PlaceOrHeading = Field(description="What to face")
 
 
-class FaceAction(OnTheSpot[Face]):
-    def _moved_to(self, pose: Pose, goals: list[list[float]]) -> list[list[float]]:
-        return self._plan(pose)
+class FaceAction(TurnOnTheSpotAction[Face]):
+    def _move_goals_to(self, pose: Pose, goals: _Goals) -> _Goals:
+        return self._plan_goals(pose)
 
-    def _plan(self, pose: Pose) -> list[list[float]]:
-        to = self.step.to
-        return [[pose.x, pose.y, bearing(pose.point, to.point) if isinstance(to, Place) else wrap(to)]]
+    def _plan_goals(self, pose: Pose) -> _Goals:
+        target = self.step.to
+        yaw = bearing(pose.point, target.point) if isinstance(target, Place) else wrap(target)
+        return [[pose.x, pose.y, yaw]]

@@ -59,6 +59,7 @@ class InitPose(Step):
     verb = "init_pose"
     short = "at"
     _takes_pose = True
+    _map_address_key = "map"
     _traits = (Trait.LOCALISES,)
 
     at: PlaceRef = Field(description="Where the robot stands now")
@@ -138,6 +139,7 @@ class StartMapping(Step):
 
     verb = "start_mapping"
     requires = ("clouds",)
+    _traits = (Trait.STARTS_MAPPING,)
 
 
 class StartMappingAction(LocaliserAction[StartMapping]):
@@ -156,10 +158,12 @@ class SaveMap(Step):
 
     verb = "save_map"
     short = "address"
+    _map_address_key = "address"
+    _traits = (Trait.ENDS_LOCALISATION,)
 
     address: Address | None = Field(None, description="A path on the robot; the mission's `map`")
 
-    def _remarks(self) -> Iterator[tuple[Severity, str]]:
+    def _problems_with_fields(self) -> Iterator[tuple[Severity, str]]:
         if self.address and self.address.startswith("/tmp/"):
             yield "warning", "robots have refused to save in /tmp; save under /home/unitree"
 
@@ -179,6 +183,10 @@ class CloseSlam(Step):
     """
 
     verb = "close_slam"
+    _traits = (Trait.ENDS_LOCALISATION,)
+
+    def _estimated_standing_time_s(self) -> float:
+        return 0.0
 
 
 class CloseSlamAction(LocaliserAction[CloseSlam]):

@@ -1,4 +1,7 @@
-"""The volume and the light. Stuck audio has hung whole tours, so a failure only warns unless it is `required`."""
+"""The steps that set the volume and the light, and what all steps of the robot's voice service share.
+
+Stuck audio has hung whole tours, so a failure of such a step only warns unless it is `required`.
+"""
 
 import re
 from typing import Annotated, Any, ClassVar, TypeVar
@@ -27,18 +30,20 @@ _COLOURS = {
     "orange": (255, 128, 0),
     "purple": (128, 0, 255),
 }
-
-
+_MAX_CHANNEL = 255
+_HEX_COLOUR = re.compile("#[0-9a-fA-F]{6}")
 _COLOUR_SCHEMA = {"anyOf": [{"enum": [*_COLOURS]}, {"type": ["string", "array", "boolean"]}]}
 
 
 class VoiceStep(Step):
+    """A step of the robot's voice service, which has the speaker and the light."""
+
     requires: ClassVar[tuple[Interface, ...]] = ("speaker",)
 
     required: Flag = Field(False, description="Fail, and not only warn, if the robot does not do it")
 
 
-V = TypeVar("V", bound=VoiceStep)
+VoiceStepT = TypeVar("VoiceStepT", bound=VoiceStep)
 
 
 def fail_or_warn(action: Action[Any], failure: Failure, *, required: bool) -> Status:
@@ -49,7 +54,7 @@ def fail_or_warn(action: Action[Any], failure: Failure, *, required: bool) -> St
     return SUCCESS
 
 
-class VoiceAction(Action[V]):
+class VoiceAction(Action[VoiceStepT]):
     """Runs one task of the speaker or the light. A subclass sets `_task` in `start`."""
 
     _task: Task
@@ -68,9 +73,13 @@ class Volume(VoiceStep):
         - volume: 70
     """
 
-    verb, short = "volume", "level"
+    verb = "volume"
+    short = "level"
 
     level: Percent = Field(description="0 to 100")
+
+    def _estimated_standing_time_s(self) -> float:
+        return 0.0
 
 
 class VolumeAction(VoiceAction[Volume]):
@@ -78,15 +87,21 @@ class VolumeAction(VoiceAction[Volume]):
         self._task = require_device(self._context.robot.speaker).set_volume(round(self.step.level))
 
 
-def _colour(raw: object) -> tuple[int, ...]:
-    if isinstance(raw, list) and len(raw) == 3 and max(parts := tuple(map(parse_count, raw))) <= 255:
-        return parts
-    if isinstance(raw, str) and re.fullmatch("#[0-9a-fA-F]{6}", raw):
-        return tuple(bytes.fromhex(raw[1:]))
+def _parse_colour(raw: object) -> tuple[int, ...]:
+    """Returns red, green and blue. Raises ValueError with the fix."""
+    if isinstance(raw, list) and len(raw) == 3:
+        channels = tuple(map(parse_count, raw))
+        if max(channels) <= _MAX_CHANNEL:
+            return channels
+    if isinstance(raw, str) and _HEX_COLOUR.fullmatch(raw):
+        return tuple(bytes.fromhex(raw.removeprefix("#")))
     if isinstance(raw, str) and raw in _COLOURS:
         return _COLOURS[raw]
-    forms = f"use {', '.join(_COLOURS)}, [r, g, b] up to 255, or '#rrggbb' in quotes"
+    forms = f"use {', '.join(_COLOURS)}, [r, g, b] up to {_MAX_CHANNEL}, or '#rrggbb' in quotes"
     raise ValueError(f"{shape_of(raw)} is no colour; {suggest(str(raw), _COLOURS, forms)}")
+
+
+_Colour = Annotated[tuple[int, ...], PlainValidator(_parse_colour), described("colour", _COLOUR_SCHEMA)]
 
 
 class Led(VoiceStep):
@@ -97,11 +112,13 @@ class Led(VoiceStep):
         - led: [255, 0, 128]
     """
 
-    verb, short = "led", "colour"
+    verb = "led"
+    short = "colour"
 
-    colour: Annotated[tuple[int, ...], PlainValidator(_colour), described("colour", _COLOUR_SCHEMA)] = Field(
-        description=f"{', '.join(_COLOURS)}, `[r, g, b]` or `'#rrggbb'`"
-    )
+    colour: _Colour = Field(description=f"{', '.join(_COLOURS)}, `[r, g, b]` or `'#rrggbb'`")
+
+    def _estimated_standing_time_s(self) -> float:
+        return 0.0
 
 
 class LedAction(VoiceAction[Led]):

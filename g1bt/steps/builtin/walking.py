@@ -1,4 +1,4 @@
-"""Moving, and holding still."""
+"""The steps that walk to places, and those that pause and resume a walk."""
 
 import math
 from collections.abc import Iterator, Mapping
@@ -10,23 +10,22 @@ from pydantic import Field
 from g1bt.common.failures import FailureKind
 from g1bt.common.geometry import Place
 from g1bt.steps.action import FAILURE, RUNNING, SUCCESS, Action
-from g1bt.steps.builtin.loops import Loop, items_of
+from g1bt.steps.builtin.loops import LoopAction, describe_round
+from g1bt.steps.builtin.variables import known_items
 from g1bt.steps.context.events import SkippedPlace
 from g1bt.steps.context.holds import Hold, HoldKind
 from g1bt.steps.context.tree_scope import TreeScope
 from g1bt.steps.declaration import Step, Steps, Trait
-from g1bt.syntax.fields import (
-    Angle,
-    CountOrForever,
-    Distance,
-    Duration,
-    PlaceRef,
-)
+from g1bt.syntax.fields import Angle, CountOrForever, Distance, Duration, PlaceRef
 from g1bt.syntax.problems import Severity
 from g1bt.syntax.scope import Name, Scope, variable_slot
 
+_MAX_PLAUSIBLE_TOLERANCE_M = 3.0
+
 
 class Walking(Step):
+    """The fields that all walks have."""
+
     moves = True
 
     tolerance: Annotated[Distance, Field(gt=0)] | None = Field(None, description="How near counts as there; 0.6 m")
@@ -35,8 +34,8 @@ class Walking(Step):
     )
     blocked_timeout: Duration | None = Field(None, description="How long to wait at an obstacle; 30 s")
 
-    def _remarks(self) -> Iterator[tuple[Severity, str]]:
-        if self.tolerance is not None and self.tolerance > 3:
+    def _problems_with_fields(self) -> Iterator[tuple[Severity, str]]:
+        if self.tolerance is not None and self.tolerance > _MAX_PLAUSIBLE_TOLERANCE_M:
             yield "warning", f"a tolerance of {self.tolerance:g} m is very wide; did you mean {self.tolerance:g}cm?"
 
 
@@ -56,6 +55,7 @@ def _take_skip(action: Action[Any], place: Place, *, arrived: bool = False) -> b
 
 
 def _note_visit(action: Action[Any], place: Place) -> None:
+    """Adds a place to those that the run has visited. A bare pose is not listed."""
     if place.name is not None:
         action._context.history.add_visit(action._statement.id, place.name)
 
@@ -70,18 +70,30 @@ class Goto(Walking):
         - goto: {to: [3, 3, 180deg], tolerance: 40cm}
     """
 
-    verb, short, _takes_pose = "goto", "to", True
+    verb = "goto"
+    short = "to"
+    _takes_pose = True
     _traits = (Trait.VISITS_PLACES,)
 
     to: PlaceRef = Field(description="Where to go")
 
+    def _destination_places(self) -> tuple[Place, ...]:
+        return (self.to,)
+
 
 class GotoAction(Action[Goto]):
     def update(self) -> Status:
-        step = self.step
-        if self._context.skips.pending and _take_skip(self, step.to):
-            self._context.ticks.current.place_skipped = True
+        context = self._context
+        if context.skips.pending and _take_skip(self, self.step.to):
+            context.ticks.current.place_skipped = True
             return SUCCESS
+        request = self._nav_request
+        if request is not None and not request.ended:
+            # Most ticks find it on its way. Then this is all that `_walk_to_place` would do.
+            context.navigator.ask(request)
+            self._tree_scope.return_point = None
+            return RUNNING
+        step = self.step
         status = self._walk_to_place(step.to, step.tolerance, step.blocked_timeout, step.heading_tolerance)
         if status is SUCCESS:
             _note_visit(self, step.to)
@@ -100,8 +112,9 @@ class Patrol(Walking):
               - log: At $place in lap $lap
     """
 
-    verb, short, _loops = "patrol", "places", True
-    _traits = (Trait.VISITS_PLACES,)
+    verb = "patrol"
+    short = "places"
+    _traits = (Trait.VISITS_PLACES, Trait.LOOPS)
 
     places: list[PlaceRef] = Field(min_length=1, description="The places of one lap")
     laps: CountOrForever = Field(1, description="How many times round")
@@ -111,80 +124,128 @@ class Patrol(Walking):
     on_blocked: Literal["fail", "skip"] = Field("fail", description="With `skip`, report the place and go on")
 
     @classmethod
-    def _names_for(cls, key: str, fields: Mapping[str, Any], scope: Scope, owner: str) -> Mapping[str, Name]:
-        places = items_of(fields.get("places"))
-        named = all(isinstance(place, str) for place in places)
-        known = tuple(place for place in places if not named or place in scope.places)
-        return {
-            "place": Name("text" if named and places else "any", variable_slot("place", owner), known),
-            "lap": Name("number", variable_slot("lap", owner)),
-        }
+    def _variables_in_branch(cls, key: str, fields: Mapping[str, Any], scope: Scope, owner: str) -> Mapping[str, Name]:
+        places = known_items(fields.get("places"))
+        slot = variable_slot("place", owner)
+        if places and all(isinstance(name, str) for name in places):
+            # An unknown name is reported at the patrol, and not again wherever `$place` stands.
+            place = Name("text", slot, tuple(name for name in places if name in scope.places))
+        else:
+            place = Name("any", slot, tuple(places))
+        return {"place": place, "lap": Name("number", variable_slot("lap", owner))}
+
+    @classmethod
+    def _loops_for_ever(cls, fields: Mapping[str, Any], step: Any) -> bool:
+        return fields.get("laps") == "forever"
+
+    def _destination_places(self) -> tuple[Place, ...]:
+        return tuple(self.places)
 
 
-class PatrolAction(Loop[Patrol]):
+class PatrolAction(LoopAction[Patrol]):
+    """A round of this loop is one place: the walk to it, the steps under `each`, and the dwell."""
+
     saved = ("count", "arrived", "leave_at", "shuffled")
 
     def start(self) -> None:
         super().start()
         self.arrived = False
-        self.shuffled: list[int] = []  # the lap, and its order
-        self.leave_at: float | None = None
+        self.leave_at: float | None = None  # it is set once `each` is done
+        # For a random order: the lap's number, followed by the indexes of the places in that lap's order.
+        self.shuffled: list[int] = []
 
-    def _go_round(self) -> Status:
-        step, context = self.step, self._context
-        lap, index = divmod(self.count, len(step.places))
-        if lap >= step.laps:
+    def update(self) -> Status:
+        context = self._context
+        request = self._nav_request
+        if request is None or request.ended or context.skips.pending:
+            return super().update()
+        # Most ticks find it on its way. Then this is all that `_tick_rounds` would do.
+        navigator = context.navigator
+        navigator.ask(request)
+        self._tree_scope.return_point = None
+        if navigator.request is request and navigator.corners:
+            context.ticks.current.busy_leaves += 1
+        return RUNNING
+
+    def _tick_rounds(self) -> Status:
+        lap, index = divmod(self.count, len(self.step.places))
+        if lap >= self.step.laps:
             return SUCCESS
-        if step.order == "random" and self.shuffled[:1] != [lap]:
-            self.shuffled = [lap, *context.shuffler.order(len(step.places))]
-        place = step.places[self.shuffled[index + 1] if self.shuffled else index]
-        if context.skips.pending and _take_skip(self, place, arrived=self.arrived):
+        place = self._place_in_lap(lap, index)
+        if self._context.skips.pending and _take_skip(self, place, arrived=self.arrived):
             for child in list(self._active):
                 self._halt_child(child)
-            return self._go_on()
+            return self._go_to_next_place()
         if not self.arrived:
-            if self._nav_request is None:
-                self._announce(place, lap)
-            status = self._walk_to_place(place, step.tolerance, step.blocked_timeout, step.heading_tolerance)
+            status = self._walk(place, lap)
             if status is FAILURE:
                 return self._skip_if_blocked(place)
             if status is RUNNING:
-                # Standing there already takes one tick, and is no work.
-                if context.navigator.request is self._nav_request and context.navigator.corners:
-                    context.ticks.current.busy_leaves += 1
                 return RUNNING
             self.arrived = True
             _note_visit(self, place)
+        return self._stay_at_place()
+
+    def _place_in_lap(self, lap: int, index: int) -> Place:
+        """Returns the place with that index in the lap's order. A random order is drawn when its lap begins."""
+        places = self.step.places
+        if self.step.order == "random" and self.shuffled[:1] != [lap]:
+            self.shuffled = [lap, *self._context.shuffler.order(len(places))]
+        if not self.shuffled:
+            return places[index]
+        _, *order = self.shuffled
+        return places[order[index]]
+
+    def _walk(self, place: Place, lap: int) -> Status:
+        step = self.step
+        if self._nav_request is None:
+            self._announce(place, lap)
+        status = self._walk_to_place(place, step.tolerance, step.blocked_timeout, step.heading_tolerance)
+        # Only a walk with a route counts as work. Standing there already takes one tick, and is none.
+        navigator = self._context.navigator
+        if status is RUNNING and navigator.request is self._nav_request and navigator.corners:
+            self._context.ticks.current.busy_leaves += 1
+        return status
+
+    def _stay_at_place(self) -> Status:
+        """Runs the steps under `each`, and then dwells."""
         if self.leave_at is None:
-            if "each" in self._branches and (status := self._tick_child(self._branches["each"])) is not SUCCESS:
-                return status
-            self.leave_at = self.now + step.dwell
+            if "each" in self._branches:
+                status = self._tick_child(self._branches["each"])
+                if status is not SUCCESS:
+                    return status
+            self.leave_at = self.now + self.step.dwell
         if self.now < self.leave_at:
             self._context.ticks.current.busy_leaves += 1
             return RUNNING
-        return self._go_on()
+        return self._go_to_next_place()
 
     def _announce(self, place: Place, lap: int) -> None:
-        laps, owner = self.step.laps, self._statement.id
-        self.feedback_message = f"{place}, lap {lap + 1}" + (f" of {laps:g}" if laps < math.inf else "")
-        numbers = [place.x, place.y] if place.yaw is None else [place.x, place.y, place.yaw]
-        self._context.variables[variable_slot("place", owner)] = place.name or numbers
-        self._context.variables[variable_slot("lap", owner)] = lap + 1.0
+        """Sets the feedback, `$place` and `$lap`."""
+        variables = self._context.variables
+        owner = self._statement.id
+        self.feedback_message = f"{place}, lap {describe_round(lap + 1, self.step.laps)}"
+        coordinates = [place.x, place.y] if place.yaw is None else [place.x, place.y, place.yaw]
+        variables[variable_slot("place", owner)] = place.name or coordinates
+        variables[variable_slot("lap", owner)] = float(lap + 1)
 
     def _skip_if_blocked(self, place: Place) -> Status:
-        """For a walk that has failed."""
+        """Returns the patrol's status after its walk has failed."""
         was_blocked = self._failure is not None and self._failure.kind is FailureKind.BLOCKED
         if self.step.on_blocked == "fail" or not was_blocked:
             return FAILURE
         self._failure = None
         self._context.history.add_skip(self._statement.id, SkippedPlace(str(place), by="obstacle"))
-        return self._go_on()
+        return self._go_to_next_place()
 
-    def _go_on(self) -> Status:
-        self.count, self.arrived, self.leave_at, self._nav_request = self.count + 1, False, None, None
+    def _go_to_next_place(self) -> Status:
+        self.count += 1
+        self.arrived = False
+        self.leave_at = None
+        self._nav_request = None
         if self.count < self.step.laps * len(self.step.places):
             self._tree_scope.return_point = None  # a walk comes next
-        return self._spin() if self.step.laps == math.inf else RUNNING
+        return self._wait_for_next_tick() if self.step.laps == math.inf else RUNNING
 
 
 class Pause(Step):
@@ -198,9 +259,14 @@ class Pause(Step):
                 - pause: 3s
     """
 
-    verb, short = "pause", "duration"
+    verb = "pause"
+    short = "duration"
+    _traits = (Trait.PAUSES, Trait.NEVER_FAILS)
 
     duration: Duration | None = Field(None, description="Resume by itself after this long")
+
+    def _estimated_standing_time_s(self) -> float:
+        return self.duration or 0.0
 
 
 # The owner of the hold of a pause without a duration, which outlasts its step.
@@ -208,6 +274,7 @@ OPEN_ENDED_PAUSE = "pause"
 
 
 def pause_hold(scope: TreeScope) -> Hold:
+    """Returns the hold of a pause step in that tree."""
     return Hold(HoldKind.PAUSE_STEP, "a pause step", priority=scope.priority)
 
 
@@ -222,7 +289,8 @@ class PauseAction(Action[Pause]):
 
     def update(self) -> Status:
         # A resume step in another branch ends it early.
-        return RUNNING if self.now < self.until and self._context.holds.has(self) else SUCCESS
+        is_holding = self._context.holds.has(self)
+        return RUNNING if is_holding and self.now < self.until else SUCCESS
 
 
 class Resume(Step):
@@ -238,7 +306,9 @@ class Resume(Step):
                 - resume
     """
 
-    verb, instant = "resume", True
+    verb = "resume"
+    instant = True
+    _traits = (Trait.RESUMES,)
 
 
 class ResumeAction(Action[Resume]):
