@@ -1,4 +1,4 @@
-"""A mission, read and checked."""
+"""A mission as it is once it has been read and checked."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -22,9 +22,13 @@ from g1bt.syntax.wording import quote, suggest
 
 
 def _check_button(name: str) -> str:
+    """Returns the name. Raises ValueError if the remote has no such button."""
     if name not in (*BUTTONS, "none"):
         raise ValueError(f"the remote has no button {quote(name)}; {suggest(name, ('none', *BUTTONS))}")
     return name
+
+
+_Button = Annotated[Text, AfterValidator(_check_button), described("button", {"enum": [*BUTTONS, "none"]})]
 
 
 class Safety(Model):
@@ -44,15 +48,15 @@ class Safety(Model):
     link_gap: Duration = Field(10, description="An outage of the link up to this long is ridden out; 0 ends the run")
     stale_signal: Duration = Field(10, description="How long to hold for a signal that has gone stale before failing")
     clearance: Distance = Field(DEFAULT_CLEARANCE_M, gt=0, le=5, description="From a planned route to the nearest wall")
-    pause_button: Annotated[Text, AfterValidator(_check_button), described("button", {"enum": [*BUTTONS, "none"]})] = (
-        Field("F1", description="The remote's button that pauses and resumes, or `none`")
-    )
+    pause_button: _Button = Field("F1", description="The remote's button that pauses and resumes, or `none`")
 
     @property
     def longest_outage(self) -> float:
-        """A mission that sets the older limits on silence, and not this one, means them."""
+        """The longest outage of the link that is ridden out, in seconds."""
         written = self.model_fields_set
-        return 0.0 if "link_gap" not in written and written & {"silence", "blind_gap"} else self.link_gap
+        # A mission that sets the older limits on silence, and not `link_gap`, means them.
+        keeps_older_limits = "link_gap" not in written and ("silence" in written or "blind_gap" in written)
+        return 0.0 if keeps_older_limits else self.link_gap
 
 
 class GuardRule(Model):
@@ -69,6 +73,8 @@ class GuardRule(Model):
 
 
 class Guard(NamedTuple):
+    """A guard at its place in the file, with its steps if it has any."""
+
     id: str
     at: Position
     rule: GuardRule
@@ -87,24 +93,24 @@ class Mission:
     path: Path
     warnings: tuple[Problem, ...]
 
-    sources: tuple[Source, ...]
-    overrides: dict[str, str]
+    sources: tuple[Source, ...]  # its own file, and then its includes
+    overrides: dict[str, str]  # as they would stand after --set
     behaviours: Behaviours
     scope: Scope
     site: Site
     settings: Settings
     safety: Safety
     simulation: SimulationSetup
-    variables: dict[str, Any]
+    variables: dict[str, Any]  # their values at the start, by slot
     guards: tuple[Guard, ...]
     steps: Statement
     final: Statement | None
-    signals: frozenset[str]
+    signals: frozenset[str]  # all that it reads
     needs: RequiredInterfaces
-    from_python: bool = False
+    from_python: bool = False  # it was made by `g1bt.from_tree`
 
     def statements(self) -> Iterator[Statement]:
-        """Of the steps, of finally and of the guards."""
+        """Yields every statement: those of the steps, of `finally` and of the guards."""
         for root in filter(None, (self.steps, self.final, *(guard.do for guard in self.guards))):
             yield from root.walk()
 

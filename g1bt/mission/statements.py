@@ -1,234 +1,203 @@
-"""Written steps to statements. Each is validated by itself, so that one mistake hides no other."""
+"""Reads written steps into statements. Each is validated by itself, so that one mistake hides no other."""
 
 from collections import ChainMap
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import replace
 from typing import Any
 
-from g1bt.mission.routines import DEEPEST_STEP, Routine, too_deep
+from g1bt.mission.calls import bind_arguments
+from g1bt.mission.defaults import StepDefaults
+from g1bt.mission.routines import MAX_STEP_DEPTH, Routine, too_deep
 from g1bt.mission.speech_hints import check_speech
-from g1bt.mission.step_parts import layout_of, take_apart
+from g1bt.mission.step_parts import StepParts, layout_of, split_step
+from g1bt.mission.step_validation import validate_statement
 from g1bt.steps.action import Action
 from g1bt.steps.builtin.control import CallRoutine, Group, Sequence
 from g1bt.steps.builtin.modifiers import MODIFIERS
 from g1bt.steps.declaration import Declaration, Statement, Step, Trait
-from g1bt.steps.registry import Registry, blame
+from g1bt.steps.registry import Registry
 from g1bt.syntax.document import YamlList, YamlMapping, is_empty, position_of
 from g1bt.syntax.fields import as_text
-from g1bt.syntax.problems import MissionError, Position, Problems
-from g1bt.syntax.reading import unknown_key_message, validate
-from g1bt.syntax.scope import Name, Scope, kind_of, variable_slot
-from g1bt.syntax.templates import RuntimeValue, bind, sample
-from g1bt.syntax.wording import quote, suggest
+from g1bt.syntax.problems import Position
+from g1bt.syntax.scope import Name, Scope, variable_slot
+from g1bt.syntax.templates import RuntimeValue, bind
+from g1bt.syntax.wording import quote
 
-_LONGEST_LABEL = 70
+_MAX_LABEL_LENGTH = 70
 
 
-class Unreadable(Step):
+class UnreadableStep(Step):
     """Stands in for a step whose verb is unknown. A mission that has one never runs."""
 
-    verb, instant = "?", True
+    verb = "?"
+    # It is taken to be whatever the steps around it need, so that it causes no further messages.
+    instant = True
+    _traits = (Trait.LOCALISES, Trait.RESUMES)
 
 
 class StatementReader:
-    def __init__(self, registry: Registry, routines: dict[str, Routine], unexpanded: set[str], root: Scope) -> None:
-        self._registry, self._routines, self._root = registry, routines, root
-        self.unexpanded = unexpanded
-        self.defaults: dict[str, dict[str, Any]] = {}
-        self.called: set[str] = set()
+    """Reads the steps of one mission. Each call gets its own copy of its routine's steps.
+
+    Args:
+        top_scope: the scope of the mission's top level.
+        recursive_routines: those that call themselves. They have been reported, and calls of them stay empty.
+    """
+
+    def __init__(
+        self,
+        registry: Registry,
+        top_scope: Scope,
+        routines: Mapping[str, Routine] | None = None,
+        recursive_routines: Collection[str] = (),
+        defaults: StepDefaults | None = None,
+    ) -> None:
+        self._registry = registry
+        self._top_scope = top_scope
+        self._routines = routines or {}
+        self._defaults = defaults or {}
+        self._routines_not_to_expand = recursive_routines
+        self._called_routines: set[str] = set()
         self._depth = 0
 
-    def read_defaults(self, raw: dict[Any, Any]) -> None:
-        scope = self._root
-        for verb, fields in raw.items():
-            if verb not in self._registry:
-                scope.problems.error(verb.at, f"unknown step {quote(verb)}; {suggest(verb, self._registry)}")
-                continue
-            if not isinstance(fields, YamlMapping):
-                scope.problems.error(verb.at, "defaults are fields of a step, as in 'goto: {tolerance: 0.4}'")
-                continue
-            layout = layout_of(self._registry[verb].model)
-            known = dict.fromkeys(key for key in (*layout.keys, *MODIFIERS) if key not in layout.nested)
-            self.defaults[verb] = {}
-            for key, value in fields.items():
-                if key not in known:
-                    scope.problems.error(key.at, unknown_key_message(key, known, f"the defaults of {verb}"))
-                    continue
-                errors = scope.problems.errors
-                model = (self._registry[verb] if key in layout.keys else MODIFIERS[key]).model
-                bound = value if key in layout.verbatim else bind(value, replace(scope, in_loop=True))
-                if not isinstance(bound, RuntimeValue) and key not in layout.verbatim:
-                    self._validate(model, {key: bound}, key.at, scope, set(layout.keys) - {key})
-                if errors == scope.problems.errors:
-                    self.defaults[verb][key] = value
+    def read_block(self, written: Any, at: Position, scope: Scope, id: str, label: str) -> Statement:
+        """Returns a list of steps as one sequence."""
+        sequence = Sequence.model_construct(steps=None)
+        children = self._read_list(written, scope, id)
+        return Statement(id, at, self._registry[Sequence.verb], label, scope, step=sequence, children=children)
 
-    def block(self, raw: Any, at: Position, scope: Scope, id: str, label: str) -> Statement:
-        """A list of steps, as a sequence."""
-        block = Statement(
-            id, at, self._registry[Sequence.verb], label, scope, step=Sequence.model_construct(steps=None)
-        )
-        block.children = self._list(raw, scope, id)
-        return block
+    def read_uncalled_routines(self, scope: Scope) -> Iterator[Statement]:
+        """Yields the steps of each routine that nothing has called, for checking only. Call it last."""
+        self._routines_not_to_expand = self._routines.keys()
+        for name, routine in self._routines.items():
+            if name not in self._called_routines:
+                params = {key: Name("any", variable_slot(key, name)) for key in routine.params}
+                yield self.read_block(routine.steps, routine.at, scope.inner(params), id=name, label=name)
 
-    def _list(self, raw: Any, scope: Scope, id: str) -> list[Statement]:
-        items = raw if isinstance(raw, list) else [] if is_empty(raw) else [raw]
-        self._depth += 1
-        if items and self._depth > DEEPEST_STEP:
+    def _read_list(self, written: Any, scope: Scope, id: str) -> list[Statement]:
+        if is_empty(written):
+            return []
+        items = written if isinstance(written, list) else [written]
+        if items and self._depth >= MAX_STEP_DEPTH:
             raise too_deep(items[0].at)
-        statements = [self._step(item, scope, f"{id}.{index}") for index, item in enumerate(items)]
+        self._depth += 1
+        statements = [self._read_step(item, scope, f"{id}.{index}") for index, item in enumerate(items)]
         self._depth -= 1
         return statements
 
-    def _step(self, raw: Any, scope: Scope, id: str) -> Statement:
-        written = take_apart(raw, self._registry, scope.problems)
-        if written is None:
-            return Statement(id, raw.at, Declaration(Unreadable, Action), "?", scope)
-        for remark in written.declaration.problems:
-            scope.problems.add(remark)
-        model, fields, modifiers = written.declaration.model, written.fields, written.modifiers
-        for key, value in self.defaults.get(model.verb, {}).items():
-            (fields if key in layout_of(model).keys else modifiers).setdefault(key, value)
-        statement = Statement(id, written.verb.at, written.declaration, "", scope)
-        self._fill(statement, fields, written.misplaced)
-        statement.label = self._label(statement, fields, modifiers.get("name"))
-        statement.has_own_name = modifiers.get("name") is not None
-        for key in reversed(MODIFIERS):
-            if key in modifiers:
-                at = position_of(modifiers[key], statement.at)
-                label = f"{key} {modifiers[key]}"[:_LONGEST_LABEL].removesuffix(" true")
-                statement = Statement(f"{id}:{key}", at, MODIFIERS[key], label, scope, children=[statement])
-                self._fill(statement, {key: modifiers[key]}, frozenset())
-        return statement
+    def _read_step(self, written: Any, scope: Scope, id: str) -> Statement:
+        """Returns the step's statement, or that of its outermost modifier."""
+        parts = split_step(written, self._registry, scope.problems)
+        if parts is None:
+            return Statement(id, written.at, Declaration(UnreadableStep, Action), UnreadableStep.verb, scope)
+        for problem in parts.declaration.problems:
+            scope.problems.add(problem)
+        self._add_defaults(parts)
 
-    def _fill(self, statement: Statement, fields: dict[str, Any], misplaced: frozenset[str]) -> None:
-        model, scope, layout = statement.model, statement.scope, layout_of(statement.model)
-        statement.fields = bound = {
-            key: None if key in layout.nested else value if key in layout.verbatim else bind(value, scope)
-            for key, value in fields.items()
-        }
-        late = {key: value for key, value in bound.items() if isinstance(value, RuntimeValue)}
-        if late:
-            self._try_samples(statement, late, misplaced)
-        else:
-            statement.step = self._validate(model, bound, statement.at, scope, misplaced)
-        for step in statement.known_steps:
-            for severity, message in step._problems_with_fields():
-                (scope.problems.error if severity == "error" else scope.problems.warn)(statement.at, message)
-        check_speech(statement, fields)
-        self._declare(statement)
-        if issubclass(model, Group):
-            statement.children = self._list(fields.get("steps"), scope, statement.id)
-        elif model is CallRoutine:
-            self._expand(statement, fields)
-        for key in () if issubclass(model, Group) else layout.nested:
-            if key in fields:
-                inner = scope.inner(
-                    model._variables_in_branch(key, bound, scope, statement.id), loop=statement.has(Trait.LOOPS)
-                )
-                at = position_of(next(name for name in fields if name == key), statement.at)
-                statement.branches[key] = self.block(fields[key], at, inner, f"{statement.id}.{key}", str(key))
-                statement.children.append(statement.branches[key])
+        statement = Statement(id, parts.verb.at, parts.declaration, "", scope)
+        _read_fields(statement, parts.fields, parts.misplaced)
+        self._read_children(statement, parts.fields)
+        own_name = parts.modifiers.get("name")
+        statement.label = _label_of(statement, parts.fields, own_name)
+        statement.has_own_name = own_name is not None
+        return _wrap_in_modifiers(statement, parts.modifiers)
 
-    def _validate(self, model: type[Step], fields: Any, at: Position, scope: Scope, excused: Any) -> Step | None:
-        try:
-            return validate(model, fields, at, scope, label=model.verb, ignored=excused)
-        except MissionError:
-            raise
-        except Exception as error:  # a custom step's own validator
-            scope.problems.error(at, f"checking this step crashed at {blame(error)}")
-            return None
+    def _add_defaults(self, parts: StepParts) -> None:
+        model = parts.declaration.model
+        for key, value in self._defaults.get(model.verb, {}).items():
+            if key in layout_of(model).keys:
+                parts.fields.setdefault(key, value)
+            else:
+                parts.modifiers.setdefault(key, value)
 
-    def _try_samples(self, statement: Statement, late: dict[str, RuntimeValue], misplaced: frozenset[str]) -> None:
-        """Checks a step whose fields depend on variables, with the values that those can have."""
-        unknown = {key for key, value in late.items() if not value.samples}
-        exact, variants = all(value.exact for value in late.values()), []
-        for index in range(max(1, *(len(value.samples) for value in late.values()))):
-            fields = {key: sample(value, index) for key, value in statement.fields.items() if key not in unknown}
-            found = Problems()
-            scope = replace(statement.scope, problems=found)
-            variants.append(self._validate(statement.model, fields, statement.at, scope, misplaced | unknown))
-            for problem in found.in_order():
-                # A stand-in number says nothing of the real one's size.
-                if exact or "must be" not in problem.message:
-                    message = problem.message.replace("not '1.0'", "and this variable is a number")
-                    statement.scope.problems.add(problem._replace(message=message))
-        if exact and all(variants):
-            statement.variants = tuple(filter(None, variants))
-
-    def _declare(self, statement: Statement) -> None:
-        scope = statement.scope
-        for name, meaning in statement.model._variables_assigned(statement.fields, statement.step, scope).items():
-            if any(name in own for own in scope.names.maps[:-2]):
-                message = (
-                    f"{quote(name)} belongs to a loop or routine round this step and cannot be set; use a new name"
-                )
-                scope.problems.error(position_of(name, statement.at), message)
-            elif name not in scope.names.maps[-1]:
-                scope.names.maps[-2][str(name)] = meaning
-
-    def _expand(self, statement: Statement, fields: dict[str, Any]) -> None:
-        scope, name, given = statement.scope, fields.get("routine"), fields.get("with", {})
-        whole = _mappings_in(statement.fields.get("with")) if isinstance(given, str) else []
-        if not isinstance(name, str) or not (whole or isinstance(given, dict)):
-            if isinstance(statement.fields.get("with"), RuntimeValue):
-                fix = "give it a param, or an item of a list whose mappings all have the same keys"
-                scope.problems.error(
-                    position_of(given, statement.at), f"with needs values that are known beforehand; {fix}"
-                )
-            return
-        given = whole[0] if whole else given
-        if name not in self._routines:
-            fix = suggest(name, self._routines, "" if self._routines else "define it under routines, or include it")
-            scope.problems.error(position_of(name, statement.at), f"unknown routine {quote(name)}; {fix}")
-            return
-        routine, names = self._routines[name], {}
-        unknown = [key for key in given if key not in routine.params]
-        for key in unknown:
-            comma = "quote text that has a comma inside {...}" * (given[key] == "")
-            fix = suggest(key, routine.params, comma if routine.params else "it has none")
-            scope.problems.error(key.at, f"the routine {quote(name)} has no param {quote(key)}; {fix}")
-        for key, default in routine.params.items():
-            slot = variable_slot(key, statement.id)
-            if whole and key in given:
-                names[str(key)] = scope.one_of(slot, [mapping[key] for mapping in whole])
-                continue
-            value = bind(given[key], scope) if key in given else bind(default, self._root)
-            if value is None and not unknown:
-                scope.problems.error(statement.at, f"the routine {quote(name)} needs {quote(key)}; give it under with")
-            if isinstance(value, RuntimeValue) and key not in given:
-                scope.problems.error(default.at, "a default can use params only; give the value under with")
-            names[str(key)] = _argument(value, slot, scope)
-        if name not in self.unexpanded:
-            self.called.add(name)
-            inner = replace(scope, names=ChainMap(names, *scope.names.maps[-2:]))
-            statement.children = self._list(routine.steps, inner, statement.id)
-
-    def _label(self, statement: Statement, fields: dict[str, Any], name: Any) -> str:
+    def _read_children(self, statement: Statement, written: dict[str, Any]) -> None:
         model = statement.model
-        if name is not None:
-            if isinstance(name, YamlList | YamlMapping):
-                statement.scope.problems.error(name.at, "name is a text; put it in quotes if it has a colon")
-            bound = bind(name, statement.scope)
-            text = as_text(name if isinstance(bound, RuntimeValue) else bound)
-        elif model.short in fields and model.short not in layout_of(model).nested:
-            bound = statement.fields[model.short]
-            text = f"{model.verb} {as_text(fields[model.short] if isinstance(bound, RuntimeValue) else bound)}"
+        if issubclass(model, Group):
+            statement.children = self._read_list(written.get("steps"), statement.scope, statement.id)
+        elif model is CallRoutine:
+            self._expand_call(statement, written)
         else:
-            text = model.verb
-        text = " ".join(text.split())
-        return text if len(text) <= _LONGEST_LABEL else text[: _LONGEST_LABEL - 1] + "…"
+            for key in layout_of(model).nested:
+                if key in written:
+                    self._read_branch(statement, key, written)
+
+    def _read_branch(self, statement: Statement, key: str, written: dict[str, Any]) -> None:
+        """Adds the list under one key, such as `then` or `do`, to the statement's children."""
+        variables = statement.model._variables_in_branch(key, statement.fields, statement.scope, statement.id)
+        scope = statement.scope.inner(variables, loop=statement.has(Trait.LOOPS))
+        key_as_written = next(name for name in written if name == key)
+        at = position_of(key_as_written, statement.at)
+        branch = self.read_block(written[key], at, scope, f"{statement.id}.{key}", label=key)
+        statement.branches[key] = branch
+        statement.children.append(branch)
+
+    def _expand_call(self, call: Statement, written: dict[str, Any]) -> None:
+        params = bind_arguments(call, written, self._routines, self._top_scope)
+        if params is None or written["routine"] in self._routines_not_to_expand:
+            return
+        name = written["routine"]
+        self._called_routines.add(name)
+        # A routine sees its own params, and not the variables of the loops or routines round its call.
+        *_, mission_names, signal_names = call.scope.names.maps
+        scope = replace(call.scope, names=ChainMap(params, mission_names, signal_names))
+        call.children = self._read_list(self._routines[name].steps, scope, call.id)
 
 
-def _mappings_in(bound: Any) -> list[Any]:
-    """All that `with: $name` can stand for, if each is a mapping with the same keys."""
-    values = [*bound.samples] * bound.exact if isinstance(bound, RuntimeValue) else [bound]
-    return values if all(isinstance(value, dict) and value.keys() == values[0].keys() for value in values) else []
+def _read_fields(statement: Statement, written: dict[str, Any], misplaced: frozenset[str] = frozenset()) -> None:
+    """Fills in the params, validates the fields, and declares the variables that the step sets."""
+    layout = layout_of(statement.model)
+    for key, value in written.items():
+        if key in layout.nested:
+            statement.fields[key] = None  # its steps become the statement's children
+        elif key in layout.verbatim:
+            statement.fields[key] = value
+        else:
+            statement.fields[key] = bind(value, statement.scope)
+    validate_statement(statement, ignored=misplaced)
+    check_speech(statement, written)
+    _declare_variables(statement)
 
 
-def _argument(value: Any, slot: str, scope: Scope) -> Name:
-    if value is None:
-        return Name("any", slot)
-    if not isinstance(value, RuntimeValue):
-        return scope.constant(value)
-    if value.exact:
-        return scope.one_of(slot, value.samples)
-    return Name(kind_of(value.samples[0]) if value.samples else "any", slot)
+def _declare_variables(statement: Statement) -> None:
+    """Makes the variables that the step sets known to all the steps after it."""
+    scope = statement.scope
+    for word, name in statement.model._variables_assigned(statement.fields, statement.step, scope).items():
+        *local_names, mission_names, signal_names = scope.names.maps
+        if any(word in names for names in local_names):
+            message = f"{quote(word)} belongs to a loop or routine round this step and cannot be set; use a new name"
+            scope.problems.error(position_of(word, statement.at), message)
+        elif word not in signal_names:
+            mission_names[str(word)] = name
+
+
+def _wrap_in_modifiers(step: Statement, modifiers: dict[str, Any]) -> Statement:
+    """Puts a node above the step for each modifier, and returns the topmost."""
+    topmost = step
+    for key in reversed(MODIFIERS):
+        if key not in modifiers:
+            continue
+        value = modifiers[key]
+        label = f"{key} {value}"[:_MAX_LABEL_LENGTH].removesuffix(" true")
+        at = position_of(value, topmost.at)
+        topmost = Statement(f"{step.id}:{key}", at, MODIFIERS[key], label, step.scope, children=[topmost])
+        _read_fields(topmost, {key: value})
+    return topmost
+
+
+def _label_of(statement: Statement, written: dict[str, Any], own_name: Any) -> str:
+    """Returns the step's `name`, or else its verb and the value of its short field, in one short line."""
+    model = statement.model
+    if own_name is not None:
+        if isinstance(own_name, YamlList | YamlMapping):
+            statement.scope.problems.error(own_name.at, "name is a text; put it in quotes if it has a colon")
+        text = _text_for_label(own_name, bind(own_name, statement.scope))
+    elif model.short in written and model.short not in layout_of(model).nested:
+        text = f"{model.verb} {_text_for_label(written[model.short], statement.fields[model.short])}"
+    else:
+        text = model.verb
+    line = " ".join(text.split())
+    return line if len(line) <= _MAX_LABEL_LENGTH else line[: _MAX_LABEL_LENGTH - 1] + "…"
+
+
+def _text_for_label(written: Any, bound: Any) -> str:
+    """Returns the value with its params filled in, or as it is written if it uses a variable."""
+    return as_text(written if isinstance(bound, RuntimeValue) else bound)

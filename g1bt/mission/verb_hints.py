@@ -1,4 +1,4 @@
-"""What someone means by a verb that the language lacks. A wrong guess is worse than none."""
+"""Guesses what someone means by a verb that the language lacks. A wrong guess is worse than none."""
 
 from collections.abc import Collection
 from typing import NamedTuple
@@ -47,9 +47,10 @@ _SYNONYMS = {
     "photo": "picture snapshot camera take_photo take_picture capture",
     "send": "http post webhook notify request",
 }
-_TRIES = "write 'attempts: 3' beside the verb of the step to try again, without a - of its own"
-_ELSEWHERE = {
-    **dict.fromkeys(("retry", "retries", "retry_until_successful", "try_again"), _TRIES),
+_USE_ATTEMPTS = "write 'attempts: 3' beside the verb of the step to try again, without a - of its own"
+# Words for things that are written in another way here, or do not exist.
+_FIXES_FOR_NON_VERBS = {
+    **dict.fromkeys(("retry", "retries", "retry_until_successful", "try_again"), _USE_ATTEMPTS),
     **dict.fromkeys(("catch", "except"), "write 'rescue:' beside a try"),
     **dict.fromkeys(("elif", "else_if"), "put another if under 'else:'"),
     **dict.fromkeys(("force_success", "ignore_failure"), "write 'optional: true' beside the step's verb"),
@@ -59,26 +60,35 @@ _ELSEWHERE = {
     "stop": "a walk stops when its step ends; 'pause' holds one in another branch, and 'fail' ends the mission",
     "continue": "put the rest of the loop's steps under an if; 'resume' ends a pause",
 }
-# The same value means the same under both verbs.
-_INTERCHANGEABLE = ("sleep", "delay", "print", "selector", "loop", "for", "speak", "wait_for")
+# The synonyms whose value means the same under our verb.
+_EXACT_SYNONYMS = ("sleep", "delay", "print", "selector", "loop", "for", "speak", "wait_for")
 
 
-class Hint(NamedTuple):
+class VerbHint(NamedTuple):
+    """The fix for an unknown verb, which is empty if there is no good guess."""
+
     fix: str = ""
     verb: str | None = None  # the step to read on with, so that what stands under it is checked too
 
 
-def hint_for(word: str, verbs: Collection[str]) -> Hint:
-    if same := match_ignoring_style(word, verbs):
-        case = "letter case matters: " if same.casefold() == word.casefold() else ""
-        return Hint(f"{case}did you mean {quote(same)}?", same)
-    synonyms = {other: verb for verb, others in _SYNONYMS.items() if verb in verbs for other in others.split()}
-    if other := match_ignoring_style(word, synonyms):
-        return Hint(f"did you mean {quote(synonyms[other])}?", synonyms[other] if other in _INTERCHANGEABLE else None)
-    if other := match_ignoring_style(word, _ELSEWHERE):
-        return Hint(_ELSEWHERE[other])
+def hint_for(word: str, verbs: Collection[str]) -> VerbHint:
+    """Returns the best guess, by meaning before spelling."""
+    if verb := match_ignoring_style(word, verbs):
+        prefix = "letter case matters: " if verb.casefold() == word.casefold() else ""
+        return VerbHint(f"{prefix}did you mean {quote(verb)}?", verb)
+
+    verb_of_synonym = {
+        synonym: verb for verb, synonyms in _SYNONYMS.items() if verb in verbs for synonym in synonyms.split()
+    }
+    if synonym := match_ignoring_style(word, verb_of_synonym):
+        verb = verb_of_synonym[synonym]
+        return VerbHint(f"did you mean {quote(verb)}?", verb if synonym in _EXACT_SYNONYMS else None)
+    if non_verb := match_ignoring_style(word, _FIXES_FOR_NON_VERBS):
+        return VerbHint(_FIXES_FOR_NON_VERBS[non_verb])
     if gesture := match_ignoring_style(word, GESTURES):
-        return Hint(f"that is a gesture: write 'gesture: {gesture}'")
-    if near := closest(word, verbs):
-        return Hint(f"did you mean {quote(near)}?", near if abs(len(word) - len(near)) <= 1 else None)
-    return Hint()
+        return VerbHint(f"that is a gesture: write 'gesture: {gesture}'")
+
+    if verb := closest(word, verbs):
+        is_a_typo = abs(len(word) - len(verb)) <= 1
+        return VerbHint(f"did you mean {quote(verb)}?", verb if is_a_typo else None)
+    return VerbHint()

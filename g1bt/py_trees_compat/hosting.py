@@ -66,7 +66,7 @@ class Hosted(Action[S]):
         problems, statement = Problems(), self._statement
         scope = replace(statement.scope, problems=problems)
         written = parse(Source(leaf.name, json.dumps([leaf.written], ensure_ascii=False)), problems)
-        block = StatementReader(load_steps(()), {}, set(), scope).block(
+        block = StatementReader(load_steps(()), scope).read_block(
             written, statement.at, scope, f"{statement.id}~{number}", ""
         )
         if problems.errors:

@@ -212,6 +212,11 @@ class Statement:
         return (self.step,) if self.step else self.variants
 
     @property
+    def destinations(self) -> list[Place]:
+        """Every place that the statement itself may walk to, as far as that is known before the run."""
+        return [place for step in self.known_steps for place in step._destination_places()]
+
+    @property
     def built_in(self) -> bool:
         return self.model.__module__.startswith("g1bt.")
 

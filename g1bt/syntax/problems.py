@@ -65,7 +65,7 @@ class Problem(NamedTuple):
     at: Position
     severity: Severity
     message: str
-    code: Literal["missing_param"] | None = None  # for code that treats one kind of problem apart
+    code: Literal["missing_param", "safety_replaced"] | None = None  # for code that treats one kind of problem apart
 
     @property
     def heading(self) -> str:

@@ -8,8 +8,8 @@ import re
 import pytest
 
 import g1bt
-from g1bt.mission.files import KEYS
 from g1bt.mission.step_parts import STEP_KEYS, layout_of
+from g1bt.mission.top_level import KEYS
 from g1bt.runtime.backends import simulate
 from g1bt.runtime.session import Session
 from g1bt.steps.registry import load_steps

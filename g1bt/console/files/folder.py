@@ -12,7 +12,7 @@ import yaml
 
 from g1bt.console.errors import Conflict, NotFound, Unprocessable
 from g1bt.console.schema import StoredFile
-from g1bt.mission.files import KEYS
+from g1bt.mission.top_level import KEYS
 from g1bt.runtime.lab.settings import USUAL_FILE
 from g1bt.syntax.parser import LOADER
 from g1bt.syntax.text import MAX_FILE_BYTES, write_atomically

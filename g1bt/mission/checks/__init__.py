@@ -1,1 +1,1 @@
-"""Mistakes that show only in the whole mission."""
+"""Finds the mistakes that show only in the whole mission."""

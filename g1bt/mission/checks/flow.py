@@ -1,18 +1,18 @@
-"""Mistakes in how steps fit together."""
+"""Finds mistakes in how steps fit together: steps that cannot run side by side, or are never reached."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from typing import NamedTuple
 
-from g1bt.mission.statements import Unreadable
-from g1bt.steps.builtin import basics, control, leaving, loops, modifiers, slam
-from g1bt.steps.builtin.gestures import Gesture
-from g1bt.steps.builtin.walking import Patrol, Pause
+from g1bt.mission.checks.pauses import is_open_ended_pause
+from g1bt.steps.builtin import control, modifiers
 from g1bt.steps.declaration import Statement, Trait
 from g1bt.syntax.problems import Problems
 
-_NEVER_FAIL = (basics.Log, basics.Wait, Pause)
 _SEQUENCES = (control.Sequence, control.ReactiveSequence, control.CallRoutine)
 _FALLBACKS = (control.Fallback, control.ReactiveFallback)
+_REACTIVE = (control.ReactiveSequence, control.ReactiveFallback)
+_SIDE_BY_SIDE = (control.Parallel, control.Race)
+_NEED_A_CHILD = (control.Race, control.Invert, *_FALLBACKS)
 _INSTANT_IF_CHILDREN_ARE = (
     control.Group,
     control.If,
@@ -23,126 +23,150 @@ _INSTANT_IF_CHILDREN_ARE = (
 )
 
 
-class Facts(NamedTuple):
+class _Endings(NamedTuple):
+    """The ways in which a step can end. In doubt, it can do both."""
+
+    can_succeed: bool = True
+    can_fail: bool = True
+
+
+class _FlowSummary(NamedTuple):
     """What a step and all below it can do."""
 
-    succeeds: bool = True
-    fails: bool = True
-    slow: Statement | None = None
-    motion: Statement | None = None
-    gesture: Statement | None = None
+    endings: _Endings
+    # The first of those steps that takes time, that moves the robot, and that makes a gesture.
+    slow_step: Statement | None
+    motion: Statement | None
+    gesture: Statement | None
 
 
-def check_flow(statement: Statement, problems: Problems) -> Facts:
-    model, children = statement.model, statement.children
-    facts = [check_flow(child, problems) for child in children]
-    if model in (control.Parallel, control.Race):
-        _check_side_by_side(facts, problems)
-    if model in (control.ReactiveSequence, control.ReactiveFallback):
-        for slow in filter(None, (fact.slow for fact in facts[:-1])):
-            why = f"{model.verb} starts it again on every tick"
-            problems.error(
-                slow.at, f"'{slow.label}' takes time, but {why}; only conditions such as check may come first"
-            )
-    if model in (control.Race, control.Invert, *_FALLBACKS) and not children and statement.step:
-        problems.error(statement.at, f"{model.verb} needs at least one step; add one, or remove it")
-    instant = model.instant or issubclass(model, _INSTANT_IF_CHILDREN_ARE) or is_bare_pause(statement)
-    return Facts(
-        *_endings(statement, facts, problems),
-        slow=_first(fact.slow for fact in facts) or (None if instant else statement),
-        motion=statement if model.moves else _first(fact.motion for fact in facts),
-        gesture=statement if model is Gesture else _first(fact.gesture for fact in facts),
-    )
-
-
-def check_localising(roots: Sequence[Statement], has_map: bool, problems: Problems) -> None:
-    """`roots` begins with the mission's own steps."""
-    lacking: str | None = "before any init_pose"
-    for statement in roots[0].walk():
-        if statement.model in (slam.InitPose, slam.StartMapping, Unreadable):
-            lacking = None
-        elif statement.model in (slam.CloseSlam, slam.SaveMap) and not _is_conditional(statement):
-            lacking = f"after {statement.model.verb} with no init_pose between"
-        elif statement.model.moves and lacking:
-            fix = "that works only if the robot is localised already, so put init_pose first"
-            problems.warn(statement.at, f"'{statement.label}' comes {lacking}; {fix}")
-            lacking = None
-    for statement in () if has_map else (statement for root in roots for statement in root.walk()):
-        key = "map" if statement.model is slam.InitPose else "address" if statement.model is slam.SaveMap else None
-        if key and key not in statement.fields:
-            fix = "add a top-level line such as 'map: /home/unitree/lab.pcd' (any such path does for the simulator)"
-            problems.error(statement.at, f"{statement.model.verb} needs the map's address on the robot; {fix}")
+def check_flow(root: Statement, problems: Problems) -> None:
+    """Checks how the children of each step in the tree fit together."""
+    _check_and_summarise(root, problems)
 
 
 def check_leaving(statement: Statement, problems: Problems, *, in_finally: bool, in_loop: bool = False) -> None:
-    if statement.model is leaving.Break and not in_loop:
+    """Reports a `break` or a `finish` that has nothing to leave."""
+    if statement.has(Trait.LEAVES_A_LOOP) and not in_loop:
         problems.error(statement.at, "break needs a loop or a patrol round it; to end the mission, use finish")
-    if statement.model is leaving.Finish and in_finally:
+    if statement.has(Trait.FINISHES_THE_MISSION) and in_finally:
         problems.error(statement.at, "the mission has ended when finally runs, so finish means nothing here; use an if")
     for child in statement.children:
         check_leaving(child, problems, in_finally=in_finally, in_loop=in_loop or statement.has(Trait.LOOPS))
 
 
-def is_bare_pause(statement: Statement) -> bool:
-    return statement.model is Pause and "duration" not in statement.fields
+def _check_and_summarise(statement: Statement, problems: Problems) -> _FlowSummary:
+    model = statement.model
+    children = [_check_and_summarise(child, problems) for child in statement.children]
+    if model in _SIDE_BY_SIDE:
+        _check_side_by_side(children, problems)
+    if model in _REACTIVE:
+        _check_conditions_are_instant(model.verb, children[:-1], problems)
+    if model in _NEED_A_CHILD and not children and statement.step:
+        problems.error(statement.at, f"{model.verb} needs at least one step; add one, or remove it")
+    endings = [child.endings for child in children]
+    _check_children_are_reached(statement, endings, problems)
+
+    slow_step = _first(child.slow_step for child in children)
+    if slow_step is None and _takes_time_itself(statement):
+        slow_step = statement
+    motion = statement if model.moves else _first(child.motion for child in children)
+    gesture = statement if statement.has(Trait.GESTURES) else _first(child.gesture for child in children)
+    return _FlowSummary(_endings_of(statement, endings), slow_step, motion, gesture)
 
 
-def _is_conditional(statement: Statement) -> bool:
-    return any(branch in statement.id.split(".") for branch in ("then", "else", "rescue"))
+def _takes_time_itself(statement: Statement) -> bool:
+    model = statement.model
+    return not (model.instant or issubclass(model, _INSTANT_IF_CHILDREN_ARE) or is_open_ended_pause(statement))
 
 
 def _first(statements: Iterable[Statement | None]) -> Statement | None:
     return next(filter(None, statements), None)
 
 
-def _check_side_by_side(facts: list[Facts], problems: Problems) -> None:
-    walker = next((fact for fact in facts if fact.motion), None)
-    for fact in facts:
-        if walker is None or walker.motion is None or fact is walker:
+def _check_side_by_side(branches: list[_FlowSummary], problems: Problems) -> None:
+    """Reports a motion or a gesture beside the first branch that moves."""
+    first_motion = _first(branch.motion for branch in branches)
+    if first_motion is None:
+        return
+    conflict = f"runs in parallel with '{first_motion.label}' (line {first_motion.at.line})"
+    for branch in branches:
+        if branch.motion is first_motion:
             continue
-        other = f"'{walker.motion.label}' (line {walker.motion.at.line})"
-        if fact.motion:
+        if branch.motion:
             fix = "the robot can make one motion at a time, so put them in a sequence"
-            problems.error(fact.motion.at, f"'{fact.motion.label}' runs in parallel with {other}; {fix}")
-        elif fact.gesture:
+            problems.error(branch.motion.at, f"'{branch.motion.label}' {conflict}; {fix}")
+        elif branch.gesture:
             fix = "the robot must stand still for a gesture, so put it before or after the walk"
-            problems.error(fact.gesture.at, f"'{fact.gesture.label}' runs in parallel with {other}; {fix}")
+            problems.error(branch.gesture.at, f"'{branch.gesture.label}' {conflict}; {fix}")
 
 
-def _endings(statement: Statement, facts: list[Facts], problems: Problems) -> tuple[bool, bool]:
-    """Whether it can succeed, and whether it can fail. In doubt, both."""
-    model, step = statement.model, statement.step
-    succeeding, failing = [fact.succeeds for fact in facts], [fact.fails for fact in facts]
-    if model in _SEQUENCES or model in _FALLBACKS:
-        onward, how = (succeeding, "succeeds") if model in _SEQUENCES else (failing, "fails")
-        if not all(onward[:-1]):
-            index = onward.index(False)
-            before, after = statement.children[index : index + 2]
-            why = f"'{before.label}' (line {before.at.line}) never {how}"
-            problems.warn(after.at, f"'{after.label}' can never be reached, since {why}; remove it or move it up")
-        if not facts:
-            return True, True
-        return (all(succeeding), any(failing)) if model in _SEQUENCES else (any(succeeding), all(failing))
+def _check_conditions_are_instant(verb: str, conditions: list[_FlowSummary], problems: Problems) -> None:
+    for condition in conditions:
+        if slow_step := condition.slow_step:
+            cause = f"'{slow_step.label}' takes time, but {verb} starts it again on every tick"
+            problems.error(slow_step.at, f"{cause}; only conditions such as check may come first")
+
+
+def _check_children_are_reached(statement: Statement, children: list[_Endings], problems: Problems) -> None:
+    if statement.model in _SEQUENCES:
+        _warn_of_first_unreached(statement, [child.can_succeed for child in children], "succeeds", problems)
+    elif statement.model in _FALLBACKS:
+        _warn_of_first_unreached(statement, [child.can_fail for child in children], "fails", problems)
+    elif condition := _constant_condition(statement):
+        dead_branch = statement.branches.get("else" if condition.lower() == "true" else "then")
+        if dead_branch is not None:
+            problems.warn(dead_branch.at, f"these steps can never be reached: the condition is always {condition}")
+
+
+def _warn_of_first_unreached(statement: Statement, lets_next_run: list[bool], ending: str, problems: Problems) -> None:
+    """Warns of the child behind the first that never has the `ending` on which the next one runs."""
+    if all(lets_next_run[:-1]):
+        return
+    index = lets_next_run.index(False)
+    blocker = statement.children[index]
+    unreached = statement.children[index + 1]
+    cause = f"'{blocker.label}' (line {blocker.at.line}) never {ending}"
+    problems.warn(unreached.at, f"'{unreached.label}' can never be reached, since {cause}; remove it or move it up")
+
+
+def _constant_condition(statement: Statement) -> str | None:
+    """Returns the condition as it is written, for an `if` on a plain true or false."""
+    step = statement.step
     if isinstance(step, control.If) and step.condition.text.lower() in ("true", "false"):
-        if dead := statement.branches.get("else" if step.condition.choices[0] else "then"):
-            problems.warn(dead.at, f"these steps can never be reached: the condition is always {step.condition.text}")
-    elif model is control.If and "else" in statement.branches:
-        return any(succeeding), True
-    if model is control.Parallel:
-        return all(succeeding), True
+        return step.condition.text
+    return None
+
+
+def _endings_of(statement: Statement, children: list[_Endings]) -> _Endings:
+    """Returns how a step can end, given how its children can."""
+    if not children:
+        return _endings_by_traits(statement)
+    model = statement.model
+    successes = [child.can_succeed for child in children]
+    failures = [child.can_fail for child in children]
+    if model in _SEQUENCES:
+        return _Endings(can_succeed=all(successes), can_fail=any(failures))
+    if model in _FALLBACKS:
+        return _Endings(can_succeed=any(successes), can_fail=all(failures))
+    if model is control.If and "else" in statement.branches and not _constant_condition(statement):
+        return _Endings(can_succeed=any(successes))
+    if model in (control.Parallel, modifiers.Timeout):
+        return _Endings(can_succeed=all(successes))
     if model is modifiers.Attempts:
-        return succeeding[0], failing[0]
-    if model is modifiers.Timeout:
-        return succeeding[0], True
-    if isinstance(step, modifiers.Optional) and step.optional:
-        return True, False
-    if model in (leaving.Break, leaving.Finish):
-        return False, False
-    if statement.has(Trait.LOOPS) and any(inner.model is leaving.Break for inner in statement.walk()):
-        return True, True
-    forever = "forever" in (statement.fields.get("times"), statement.fields.get("laps"))
-    if model is basics.Fail or (model in (loops.Repeat, Patrol) and forever):
-        return False, True
-    if isinstance(step, loops.While) and step.condition.text.lower() == "true":
-        return False, True
-    return True, not (model in _NEVER_FAIL and step is not None)
+        return children[0]
+    if isinstance(statement.step, modifiers.Optional) and statement.step.optional:
+        return _Endings(can_fail=False)
+    return _endings_by_traits(statement)
+
+
+def _endings_by_traits(statement: Statement) -> _Endings:
+    if statement.has(Trait.LEAVES_A_LOOP) or statement.has(Trait.FINISHES_THE_MISSION):
+        return _Endings(can_succeed=False, can_fail=False)
+    if statement.has(Trait.ALWAYS_FAILS):
+        return _Endings(can_succeed=False)
+    if statement.model._loops_for_ever(statement.fields, statement.step):
+        return _Endings(can_succeed=statement.contains(Trait.LEAVES_A_LOOP))
+    if statement.has(Trait.NEVER_FAILS) and statement.step is not None:
+        return _Endings(can_fail=False)
+    return _Endings()

@@ -3,7 +3,6 @@
 from collections.abc import Iterable
 
 from g1bt.mission.target import why_no_gesture
-from g1bt.steps.builtin.gestures import Gesture
 from g1bt.steps.declaration import Statement
 from g1bt.syntax.problems import Problems
 
@@ -11,5 +10,8 @@ from g1bt.syntax.problems import Problems
 def check_gestures(statements: Iterable[Statement], problems: Problems) -> None:
     for statement in statements:
         for step in statement.known_steps:
-            if isinstance(step, Gesture) and step.name is not None and (why_not := why_no_gesture(step.name)):
-                problems.error(statement.at, why_not)
+            gesture = step._preset_gesture()
+            if gesture is None:
+                continue
+            if reason := why_no_gesture(gesture):
+                problems.error(statement.at, reason)

@@ -1,70 +1,99 @@
 """Finds a `pause` that nothing resumes. In doubt it says nothing: the engine catches the rest as they happen."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
-from g1bt.mission.checks.flow import is_bare_pause
-from g1bt.mission.statements import Unreadable
 from g1bt.steps.builtin import control
-from g1bt.steps.builtin.walking import Resume
 from g1bt.steps.declaration import Statement, Trait
 from g1bt.syntax.problems import Problems
 
-_FIX = "or give it a duration, as in 'pause: 5s'"
+_FIX = "add a resume, or give it a duration, as in 'pause: 5s'"
+
+
+def is_open_ended_pause(statement: Statement) -> bool:
+    """Whether it is a pause that lasts until a step resumes."""
+    return statement.has(Trait.PAUSES) and "duration" not in statement.fields
 
 
 def can_resume(statement: Statement) -> bool:
-    return any(step.model in (Resume, Unreadable) for step in statement.walk())
+    """Whether it, or any step below it, ends a pause."""
+    return statement.contains(Trait.RESUMES)
 
 
 def check_pauses(steps: Statement, final: Statement | None, guards: Sequence[Statement], problems: Problems) -> None:
-    resuming = [guard for guard in guards if can_resume(guard)]
-    for root in filter(None, (steps, final)):
-        if not resuming and (pause := _follow(root, None, problems)):
-            problems.warn(pause.at, f"nothing resumes this pause; add a resume, {_FIX}")
+    """Checks the mission's steps, its `finally`, and the steps of each guard."""
+    resuming_guards = [guard for guard in guards if can_resume(guard)]
+    if not resuming_guards:
+        for root in filter(None, (steps, final)):
+            if pause := _pause_after(root, None, problems):
+                problems.warn(pause.at, f"nothing resumes this pause; {_FIX}")
+    if not guards or can_resume(steps):
+        return
     for guard in guards:
-        if not can_resume(steps) and resuming in ([], [guard]) and (pause := _follow(guard, None, problems)):
+        if any(other is not guard for other in resuming_guards):
+            continue
+        if pause := _pause_after(guard, None, problems):
             problems.error(pause.at, "nothing resumes this pause; remove it: a guard holds the robot by itself")
 
 
-def _follow(statement: Statement, pause: Statement | None, problems: Problems) -> Statement | None:
-    """The pause that is still in force after the statement."""
-    model, children = statement.model, statement.children
-    if is_bare_pause(statement):
+def _pause_after(statement: Statement, pause: Statement | None, problems: Problems) -> Statement | None:
+    """Returns the pause that is in force after the statement, given the one that is in force before it.
+
+    A pause that would hold a motion for ever is reported, and counts as ended from then on.
+    """
+    if is_open_ended_pause(statement):
         return pause or statement
-    if model in (Resume, Unreadable):
+    if statement.has(Trait.RESUMES):
         return None
-    if model.moves and pause:
-        return _report(pause, statement, problems)
-    if model in (control.Parallel, control.Race):
-        return _follow_side_by_side(children, pause, problems)
-    if model is control.If:
-        left = [_follow(child, pause, problems) for child in children]
-        return None if pause and None in left else next(filter(None, left), pause)
-    for child in children:
-        pause = _follow(child, pause, problems)
-    if statement.has(Trait.LOOPS) and pause:
+    if statement.model.moves and pause:
+        _report_endless_wait(pause, statement, problems)
+        return None
+    if statement.model in (control.Parallel, control.Race):
+        return _pause_after_parallel(statement.children, pause, problems)
+    if statement.model is control.If:
+        return _pause_after_choice(statement.children, pause, problems)
+
+    for child in statement.children:
+        pause = _pause_after(child, pause, problems)
+    if pause and statement.has(Trait.LOOPS):
+        # The next round begins under the pause.
         if can_resume(statement):
             return None
-        if motion := _motion_in(statement):
-            return _report(pause, motion, problems)
+        if motion := _first_motion([statement]):
+            _report_endless_wait(pause, motion, problems)
+            return None
     return pause
 
 
-def _follow_side_by_side(branches: list[Statement], pause: Statement | None, problems: Problems) -> Statement | None:
-    resuming = [branch for branch in branches if can_resume(branch)]
-    left = None
+def _pause_after_choice(branches: list[Statement], pause: Statement | None, problems: Problems) -> Statement | None:
+    """An earlier pause counts as ended if any branch ends it, and a new one as begun if any branch begins it."""
+    pauses_left = [_pause_after(branch, pause, problems) for branch in branches]
+    if pause and None in pauses_left:
+        return None
+    return next(filter(None, pauses_left), pause)
+
+
+def _pause_after_parallel(branches: list[Statement], pause: Statement | None, problems: Problems) -> Statement | None:
+    """A branch's pause holds the motions of the others, unless one of those others can resume."""
+    resuming_branches = [branch for branch in branches if can_resume(branch)]
+    pause_left = None
     for branch in branches:
-        if resuming in ([], [branch]) and (found := _follow(branch, pause, problems)):
-            motion = next(filter(None, (_motion_in(other) for other in branches if other is not branch)), None)
-            left = _report(found, motion, problems) if motion else found
-    return left
+        if any(other is not branch for other in resuming_branches):
+            continue
+        pause_of_branch = _pause_after(branch, pause, problems)
+        if pause_of_branch is None:
+            continue
+        if motion := _first_motion(other for other in branches if other is not branch):
+            _report_endless_wait(pause_of_branch, motion, problems)
+            pause_left = None
+        else:
+            pause_left = pause_of_branch
+    return pause_left
 
 
-def _motion_in(statement: Statement) -> Statement | None:
-    return next((step for step in statement.walk() if step.model.moves), None)
+def _first_motion(roots: Iterable[Statement]) -> Statement | None:
+    return next((statement for root in roots for statement in root.walk() if statement.model.moves), None)
 
 
-def _report(pause: Statement, motion: Statement, problems: Problems) -> Statement | None:
-    waits = f"'{motion.label}' (line {motion.at.line}) would wait for ever"
-    problems.error(pause.at, f"nothing resumes this pause, so {waits}; add a resume, {_FIX}")
-    return None
+def _report_endless_wait(pause: Statement, motion: Statement, problems: Problems) -> None:
+    consequence = f"'{motion.label}' (line {motion.at.line}) would wait for ever"
+    problems.error(pause.at, f"nothing resumes this pause, so {consequence}; {_FIX}")

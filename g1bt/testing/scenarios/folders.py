@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from g1bt.common.errors import BadInput
-from g1bt.mission.files import KEYS
+from g1bt.mission.top_level import KEYS
 from g1bt.syntax.parser import parse
 from g1bt.syntax.problems import MissionError, Problems, Source
 from g1bt.syntax.text import read_text

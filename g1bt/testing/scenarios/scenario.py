@@ -9,9 +9,9 @@ from typing import Any
 from pydantic import Field
 
 from g1bt.g1.sim.setup import SimulationSetup
-from g1bt.mission.files import check_version
 from g1bt.mission.load import load_mission
 from g1bt.mission.model import Mission
+from g1bt.mission.top_level import check_version
 from g1bt.steps.registry import Behaviours, folders_of
 from g1bt.syntax.document import Scalar, YamlMapping, is_empty
 from g1bt.syntax.fields import Count, Duration, Flag, Number, Text
