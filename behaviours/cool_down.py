@@ -28,11 +28,12 @@ class CoolDownAction(g1bt.Action[CoolDown]):
 
     def update(self) -> g1bt.Status:
         temperature = self.signal("motor_temp")
+        waited = self.now - self.began
         if temperature < self.step.below:
-            if self.now > self.began:
-                self.log(f"Cooled to {temperature:.0f} °C in {self.now - self.began:.0f} s")
+            if waited > 0:
+                self.log(f"Cooled to {temperature:.0f} °C in {waited:.0f} s")
             return g1bt.Status.SUCCESS
-        if self.now - self.began > self.step.patience:
+        if waited > self.step.patience:
             return self.fail(f"a motor is still at {temperature:.0f} °C; let the robot rest, switched off")
         self.hold()
         self.feedback_message = f"{temperature:.0f} °C"

@@ -25,7 +25,7 @@ class LookAroundAction(g1bt.Action[LookAround]):
 
     def start(self) -> None:
         self.spot = [self.signal("pose.x"), self.signal("pose.y"), self.signal("pose.yaw")]
-        self.turns = [self.step.angle, -self.step.angle, 0.0]
+        self.turns = [self.step.angle, -self.step.angle, 0.0]  # those that are left, from the first heading
         self.resting_until = 0.0
 
     def update(self) -> g1bt.Status:

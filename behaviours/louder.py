@@ -4,8 +4,10 @@ from pydantic import Field
 
 import g1bt
 
-GET_VOLUME, SET_VOLUME = 1005, 1006
-PATIENCE = 3.0
+# The voice service's api ids.
+GET_VOLUME = 1005
+SET_VOLUME = 1006
+TIMEOUT_S = 3.0
 
 
 class Louder(g1bt.Step):
@@ -23,19 +25,24 @@ class Louder(g1bt.Step):
 
 
 class LouderAction(g1bt.Action[Louder]):
+    """Asks for the volume, and then sets it."""
+
     def start(self) -> None:
         self.request = self.call("voice", GET_VOLUME)
-        self.setting = False
-        self.deadline = self.now + PATIENCE
+        self.is_setting = False
+        self.deadline = self.now + TIMEOUT_S
 
     def update(self) -> g1bt.Status:
         answer = self.request.answer
         if answer is None:
-            return g1bt.Status.RUNNING if self.now < self.deadline else self.fail("the voice service did not answer")
+            if self.now >= self.deadline:
+                return self.fail("the voice service did not answer")
+            return g1bt.Status.RUNNING
         if not answer.ok:
             return self.fail(f"the voice service refused with {answer}")
-        if self.setting:
+        if self.is_setting:
             return g1bt.Status.SUCCESS
         volume = min(100, max(0, answer.data["volume"] + self.step.by))
-        self.request, self.setting = self.call("voice", SET_VOLUME, {"volume": volume}), True
+        self.request = self.call("voice", SET_VOLUME, {"volume": volume})
+        self.is_setting = True
         return g1bt.Status.RUNNING

@@ -1,5 +1,6 @@
-"""What the debugger shows, and which nodes a line of a file stands for."""
+"""Finds the nodes that a breakpoint's line stands for, and gathers what the debugger shows."""
 
+from collections.abc import Iterator
 from itertools import islice
 from pathlib import Path
 
@@ -7,60 +8,111 @@ from g1bt.common.errors import BadInput
 from g1bt.engine.engine import Engine
 from g1bt.mission.model import Mission
 from g1bt.records.schema import DebugInfo
-from g1bt.steps.builtin.modifiers import MODIFIERS
+from g1bt.robot.sensors import POSE_SIGNALS
+from g1bt.steps.context.bundle import Context
+from g1bt.steps.declaration import Statement, Trait
 from g1bt.syntax.expressions.compiler import Expression
 from g1bt.syntax.expressions.operations import Unevaluable
 from g1bt.syntax.fields import as_text
 from g1bt.syntax.wording import listing, quote
 
-_MOST_SHOWN = 30
+_MAX_STEP_CONDITIONS_SHOWN = 30
+_MAX_VALUE_LENGTH = 200
 
 
 def nodes_at(mission: Mission, where: str) -> str:
-    """The ids for FILE:LINE, or for a line of the mission's own file."""
+    """Returns the ids of the steps at FILE:LINE, or at a line of the mission's own file, with spaces between them.
+
+    Raises BadInput if no step begins there.
+    """
     file, _, line = where.strip().rpartition(":")
-    names = [source.name for source in mission.sources]
-    parts = Path(file).parts
-    matches = [name for name in names if Path(name).parts[-len(parts) :] == parts] if file else names[:1]
-    matches = matches or [name for name in names if Path(name).resolve() == Path(file).resolve()]
-    if not matches or not line.isdecimal():
-        raise BadInput(f"a break is FILE:LINE, with one of {listing(names)}, and not {quote(where)}")
-    # A list of steps begins on the line of its first step, and a modifier stands above its step.
-    steps = [step for step in mission.statements() if step.at.source.name == matches[0]]
-    steps = [step for step in steps if step.id.rpartition(".")[2].isdecimal() and step.model.verb not in MODIFIERS]
-    if ids := [step.id for step in steps if step.at.line == int(line)]:
+    source_names = [source.name for source in mission.sources]
+    name = _find_source(file, source_names)
+    if name is None or not line.isdecimal():
+        raise BadInput(f"a break is FILE:LINE, with one of {listing(source_names)}, and not {quote(where)}")
+    steps = [step for step in mission.statements() if step.at.source.name == name and _can_have_a_breakpoint(step)]
+    ids = [step.id for step in steps if step.at.line == int(line)]
+    if ids:
         return " ".join(ids)
-    nearest = min((step.at.line for step in steps), key=lambda number: abs(number - int(line)), default=None)
-    raise BadInput(f"no step begins at {matches[0]}:{line}{f'; the nearest is on line {nearest}' if nearest else ''}")
+    message = f"no step begins at {name}:{line}"
+    if steps:
+        nearest = min(steps, key=lambda step: abs(step.at.line - int(line)))
+        message += f"; the nearest is on line {nearest.at.line}"
+    raise BadInput(message)
 
 
 def debug_view(engine: Engine) -> DebugInfo | None:
-    context, debugger = engine.context, engine.context.debugger
-    if (node := debugger.stopped_before) is None:
-        return {"breaks": sorted(debugger.breakpoints)} if debugger.breakpoints else None
-    signals = {name: read() for name, read in context.signals.readers.items()}
-    rules = [rule for guard in engine.mission.guards for rule in (guard.rule.when, guard.rule.until) if rule]
-    nearest = sorted(
-        engine.mission.statements(),
-        key=lambda step: (step.at.source is not node.at.source, abs(step.at.line - node.at.line)),
-    )
-    written = (getattr(step.step, "condition", None) for step in nearest)
-    rules += islice((rule for rule in written if isinstance(rule, Expression)), _MOST_SHOWN)
+    """Returns the breakpoints and, at a stop, the run's values. It is None for a run that is not being debugged."""
+    context = engine.context
+    breakpoints = context.debugger.breakpoints
+    next_step = context.debugger.stopped_before
+    if next_step is None:
+        return {"breaks": sorted(breakpoints)} if breakpoints else None
+    conditions = [*_conditions_of_guards(engine.mission), *_conditions_near(next_step, engine.mission)]
     return {
-        "breaks": sorted(debugger.breakpoints),
-        "before": node.id,
-        "variables": {slot[1:].partition("@")[0]: as_text(value)[:200] for slot, value in context.variables.items()},
-        "conditions": {rule.text: _value_of(rule, engine) for rule in rules},
-        "signals": {
-            name: as_text(value)
-            for name, value in signals.items()
-            if value is not None and (value or "." not in name or "pose" in name)
-        },
+        "breaks": sorted(breakpoints),
+        "before": next_step.id,
+        "variables": _variables_to_show(context),
+        "conditions": {condition.text: _describe_truth(condition, context) for condition in conditions},
+        "signals": _signals_to_show(context),
     }
 
 
-def _value_of(rule: Expression, engine: Engine) -> str:
+def _find_source(file: str, source_names: list[str]) -> str | None:
+    """Returns the first name that ends in that path, or else leads to the same file. No path means the mission's."""
+    if not file:
+        return source_names[0]
+    parts = Path(file).parts
+    for name in source_names:
+        if Path(name).parts[-len(parts) :] == parts:
+            return name
+    return next((name for name in source_names if Path(name).resolve() == Path(file).resolve()), None)
+
+
+def _can_have_a_breakpoint(statement: Statement) -> bool:
+    """False for a list of steps and for a modifier, which begin on the same line as a step."""
+    _, _, last_part_of_id = statement.id.rpartition(".")
+    is_an_item_of_a_list = last_part_of_id.isdecimal()
+    return is_an_item_of_a_list and not statement.has(Trait.IS_A_MODIFIER)
+
+
+def _conditions_of_guards(mission: Mission) -> Iterator[Expression]:
+    for guard in mission.guards:
+        yield from filter(None, (guard.rule.when, guard.rule.until))
+
+
+def _conditions_near(next_step: Statement, mission: Mission) -> Iterator[Expression]:
+    """Returns the conditions of the nearest steps, with those in the same file first."""
+
+    def distance(statement: Statement) -> tuple[bool, int]:
+        is_in_another_file = statement.at.source is not next_step.at.source
+        return is_in_another_file, abs(statement.at.line - next_step.at.line)
+
+    fields = (getattr(statement.step, "condition", None) for statement in sorted(mission.statements(), key=distance))
+    return islice((field for field in fields if isinstance(field, Expression)), _MAX_STEP_CONDITIONS_SHOWN)
+
+
+def _describe_truth(condition: Expression, context: Context) -> str:
     try:
-        return as_text(bool(rule.evaluate(engine.context.signals.lookup)))
+        return as_text(bool(condition.evaluate(context.signals.lookup)))
     except Unevaluable:
         return "unknown"
+
+
+def _variables_to_show(context: Context) -> dict[str, str]:
+    shown = {}
+    for slot, value in context.variables.items():
+        name, _, _owner = slot.removeprefix("$").partition("@")
+        shown[name] = as_text(value)[:_MAX_VALUE_LENGTH]
+    return shown
+
+
+def _signals_to_show(context: Context) -> dict[str, str]:
+    """Returns the fresh readings. Of a family such as the buttons, only those that are on are shown."""
+    shown = {}
+    for name, read in context.signals.readers.items():
+        value = read()
+        is_one_of_a_family = "." in name and name not in POSE_SIGNALS
+        if value is not None and (value or not is_one_of_a_family):
+            shown[name] = as_text(value)
+    return shown

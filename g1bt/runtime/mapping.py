@@ -14,29 +14,31 @@ from g1bt.syntax.wording import plural
 
 @contextmanager
 def keep_cloud(session: Session, path: Path, remark: Callable[[str], None]) -> Iterator[None]:
-    """Saves however the run ends."""
+    """Collects the cloud within the block, and saves it however the run ends. `remark` takes lines for the user."""
     cloud_copy = CloudCopy()
 
-    def follow(now: float, inputs: Sequence[Input], output: Output) -> None:
+    def add_poses_to_track(now: float, inputs: Sequence[Input], output: Output) -> None:
         for message in inputs:
             if isinstance(message, PoseReport) and message.mapping:
                 cloud_copy.add_track_point((message.x, message.y))
 
     session.on_cloud = cloud_copy.add
-    session.observers.append(follow)
+    session.observers.append(add_poses_to_track)
     try:
         yield
     finally:
         remark(_save(cloud_copy, path))
-        if lost := cloud_copy.malformed + cloud_copy.dropped:
+        lost_scans = cloud_copy.malformed + cloud_copy.dropped
+        if lost_scans:
             causes = f"{cloud_copy.malformed} unreadable, {cloud_copy.dropped} too fast for this computer"
-            remark(f"warning: the local copy lacks {plural(lost, 'scan')} ({causes}), so it may have holes")
+            remark(f"warning: the local copy lacks {plural(lost_scans, 'scan')} ({causes}), so it may have holes")
         localisation = session.engine.robot.state.localisation
         if localisation.mapping and localisation.fix is not None:
             remark("warning: the robot's own map is not saved, and start_mapping would discard it; go on with --resume")
 
 
 def _save(cloud_copy: CloudCopy, path: Path) -> str:
+    """Saves the cloud, and returns a line that says where it is or why it is not."""
     try:
         saved = cloud_copy.save(path)
     except OSError as error:

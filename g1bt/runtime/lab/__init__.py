@@ -1,1 +1,1 @@
-"""What belongs to whoever runs g1bt, and never to a mission: addresses, programs, voices and secrets."""
+"""The lab's addresses, programs, voices and secrets. They belong to whoever runs g1bt, and never to a mission."""

@@ -5,51 +5,67 @@ import subprocess
 import tempfile
 import time
 from collections.abc import Mapping, Sequence
+from typing import IO
 
-from g1bt.runtime.lab.settings import filled
+from g1bt.runtime.lab.settings import expand_env
 
-_POLL = 0.02
+_POLL_PERIOD_S = 0.02
 
 
 class ExternalCallError(Exception):
-    """Its text goes after the name of what failed."""
+    """An endpoint or a voice has failed. The text goes after its name, as in "did not answer"."""
 
 
-def output_of(
-    command: Sequence[str], given: bytes, seconds: float, most: int, env: Mapping[str, str] | None = None
+def run_program(
+    command: Sequence[str], input_bytes: bytes, timeout: float, max_bytes: int, env: Mapping[str, str] | None = None
 ) -> bytes:
+    """Returns the program's standard output. `env` is added to its environment.
+
+    Raises ExternalCallError, or KeyError with the name of an environment variable that the command needs.
+    """
     # Files and not pipes, which a program could leave full, or hand to a child that outlives it.
     with tempfile.TemporaryFile() as stdin, tempfile.TemporaryFile() as stdout:
-        stdin.write(given)
+        stdin.write(input_bytes)
         stdin.seek(0)
-        try:
-            streams = {"stdin": stdin, "stdout": stdout, "stderr": subprocess.DEVNULL}
-            process = subprocess.Popen([*map(filled, command)], env={**os.environ, **(env or {})}, **streams)  # type: ignore[call-overload]
-        except (OSError, ValueError) as error:
-            fix = "make it executable, as with chmod +x" if isinstance(error, PermissionError) else "check its command"
-            raise ExternalCallError(
-                f"cannot be started: {getattr(error, 'strerror', 'it is malformed')}; {fix}"
-            ) from None
-        deadline = time.monotonic() + seconds
-        while process.poll() is None and time.monotonic() < deadline and os.fstat(stdout.fileno()).st_size <= most:
-            time.sleep(_POLL)
-        code = process.poll()
+        process = _start(command, stdin, stdout, env or {})
+        deadline = time.monotonic() + timeout
+        while process.poll() is None and time.monotonic() < deadline and _size_of(stdout) <= max_bytes:
+            time.sleep(_POLL_PERIOD_S)
+        exit_code = process.poll()
         process.kill()
         process.wait()
         stdout.seek(0)
-        output = stdout.read(most + 1)
-    if len(output) > most:
-        raise too_long(most)
-    if code is None:
-        raise too_slow(seconds)
-    if code:
-        raise ExternalCallError(f"failed with exit code {code}; run it by hand to see why")
+        output = stdout.read(max_bytes + 1)
+    if len(output) > max_bytes:
+        raise too_long(max_bytes)
+    if exit_code is None:
+        raise too_slow(timeout)
+    if exit_code != 0:
+        raise ExternalCallError(f"failed with exit code {exit_code}; run it by hand to see why")
     return output
+
+
+def _start(
+    command: Sequence[str], stdin: IO[bytes], stdout: IO[bytes], env: Mapping[str, str]
+) -> "subprocess.Popen[bytes]":
+    arguments = [expand_env(word) for word in command]
+    try:
+        return subprocess.Popen(
+            arguments, stdin=stdin, stdout=stdout, stderr=subprocess.DEVNULL, env={**os.environ, **env}
+        )
+    except (OSError, ValueError) as error:
+        cause = error.strerror if isinstance(error, OSError) else "it is malformed"
+        fix = "make it executable, as with chmod +x" if isinstance(error, PermissionError) else "check its command"
+        raise ExternalCallError(f"cannot be started: {cause}; {fix}") from None
+
+
+def _size_of(file: IO[bytes]) -> int:
+    return os.fstat(file.fileno()).st_size
 
 
 def too_slow(seconds: float) -> ExternalCallError:
     return ExternalCallError(f"did not answer in {seconds:g} s; see that it runs, or raise the timeout")
 
 
-def too_long(most: int) -> ExternalCallError:
-    return ExternalCallError(f"answered with more than the limit of {most:,} bytes")
+def too_long(max_bytes: int) -> ExternalCallError:
+    return ExternalCallError(f"answered with more than the limit of {max_bytes:,} bytes")

@@ -1,50 +1,79 @@
-"""What a mission names in the lab's settings, and whether they have it."""
+"""Finds the voices and endpoints that a mission names, and which of them the lab's settings lack."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
+from typing import Literal, NamedTuple
 
 from g1bt.mission.model import Mission
 from g1bt.runtime.lab.settings import USUAL_FILE, Lab
-from g1bt.steps.builtin.asking import Ask
-from g1bt.steps.builtin.outside import Send
-from g1bt.steps.builtin.sounds import Say
-from g1bt.steps.declaration import Statement
+from g1bt.steps.declaration import Statement, Trait
 from g1bt.syntax.problems import Problem, Severity
 from g1bt.syntax.wording import quote, suggest
 
-_OWN = ("en", "zh")
+_LANGUAGES_OF_THE_ROBOT = ("en", "zh")
 
 
-def is_the_robots_own(language: str) -> bool:
-    return language[:2].lower() in _OWN and not language[2:3].isalpha()
+class KnownSpeech(NamedTuple):
+    """Something that a step will say in a named language."""
+
+    statement: Statement
+    language: str
+    text: str
 
 
-def known_speeches(mission: Mission) -> Iterator[tuple[Statement, str, str]]:
-    """Each with its language and text, where those are known before the run."""
+class _LabEntry(NamedTuple):
+    kind: Literal["voice", "endpoint"]
+    name: str
+
+
+def robot_speaks(language: str) -> bool:
+    """Whether the robot's own voice has that language. A region may follow the code, as in en-GB."""
+    code = language[:2].lower()
+    is_a_longer_word = language[2:3].isalpha()
+    return code in _LANGUAGES_OF_THE_ROBOT and not is_a_longer_word
+
+
+def known_speeches(mission: Mission) -> Iterator[KnownSpeech]:
+    """Yields each speech whose text and language are known before the run."""
     for statement in mission.statements():
         for step in statement.known_steps:
-            speaks = isinstance(step, Say) or (isinstance(step, Ask) and step.listen)
-            if speaks and isinstance(step, Say | Ask) and (language := step.language or mission.settings.language):
-                yield statement, language, step.text
+            spoken = step._text_spoken()
+            if spoken is None:
+                continue
+            if language := spoken.language or mission.settings.language:
+                yield KnownSpeech(statement, language, spoken.text)
 
 
 def missing_from(
     lab: Lab | None, mission: Mission, severity: Severity, *, only_endpoints: bool = False
 ) -> list[Problem]:
-    voices, endpoints = (lab.voices, lab.endpoints) if lab else ({}, {})
-    wanted = [(statement, "voice", language) for statement, language, _ in known_speeches(mission)]
+    """Returns a problem for each voice and endpoint that the lab lacks, at the first step that names it."""
+    problems: dict[_LabEntry, Problem] = {}
+    for entry, statement in _entries_named_by(mission):
+        if entry.kind == "voice" and (only_endpoints or robot_speaks(entry.name)):
+            continue
+        known_names = _names_in(lab, entry)
+        if entry.name not in known_names and entry not in problems:
+            fix = suggest(entry.name, known_names, f"add it under {entry.kind}s in {USUAL_FILE.as_posix()}")
+            problems[entry] = Problem(statement.at, severity, f"the lab has no {entry.kind} {quote(entry.name)}; {fix}")
+    return list(problems.values())
+
+
+def _entries_named_by(mission: Mission) -> Iterator[tuple[_LabEntry, Statement]]:
+    for speech in known_speeches(mission):
+        yield _LabEntry("voice", speech.language), speech.statement
     for statement in mission.statements():
-        if isinstance(name := statement.fields.get("to"), str) and statement.model is Send:
-            wanted.append((statement, "endpoint", name))
-        elif statement.model is Say and isinstance(
-            name := statement.fields.get("language", mission.settings.language), str
-        ):
-            wanted.append((statement, "voice", name))
-    found: dict[tuple[str, str], Problem] = {}
-    for statement, kind, name in wanted:
-        known = voices if kind == "voice" else endpoints
-        if name not in known and not (kind == "voice" and (only_endpoints or is_the_robots_own(name))):
-            fix = suggest(name, known, f"add it under {kind}s in {USUAL_FILE.as_posix()}")
-            found.setdefault(
-                (kind, name), Problem(statement.at, severity, f"the lab has no {kind} {quote(name)}; {fix}")
-            )
-    return list(found.values())
+        endpoint = statement.model._endpoint_called(statement.fields)
+        if endpoint is not None:
+            yield _LabEntry("endpoint", endpoint), statement
+        if statement.has(Trait.SPEAKS):
+            # Its language may be known, even if its text is not.
+            language = statement.fields.get("language", mission.settings.language)
+            if isinstance(language, str):
+                yield _LabEntry("voice", language), statement
+
+
+def _names_in(lab: Lab | None, entry: _LabEntry) -> Collection[str]:
+    """Returns the names of the lab's entries of that kind."""
+    if lab is None:
+        return ()
+    return lab.voices if entry.kind == "voice" else lab.endpoints
