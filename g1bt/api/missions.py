@@ -49,7 +49,7 @@ def loads(
 
 def from_tree(root: Behaviour, *, behaviours: PathLike | Iterable[PathLike] | None = None, **keys: Any) -> Mission:
     """A mission whose steps are a py_trees tree. `keys` are a mission's others, such as include, safety and guards."""
-    from g1bt.py_trees_compat.building import mission_of_tree
+    from g1bt.py_trees_compat.from_tree import mission_of_tree
 
     # A key that is a word of Python's is given with an underscore, as in `finally_`.
     mission_keys = {key.removesuffix("_"): value for key, value in keys.items()}

@@ -14,7 +14,7 @@ from g1bt.api.notebook import MemoryRecorder, NotebookResult
 from g1bt.common.errors import BadInput
 from g1bt.engine.phase import ACTIVE, Phase
 from g1bt.mission.model import Mission
-from g1bt.py_trees_compat.isolation import inside
+from g1bt.py_trees_compat.isolation import isolated
 from g1bt.py_trees_compat.live import LiveTree
 from g1bt.robot.link import Command
 from g1bt.robot.sensors import SIGNALS
@@ -54,7 +54,7 @@ class Simulation:
 
     def __enter__(self) -> "Simulation":
         """Inside the block, py_trees' blackboard is this run's."""
-        self._stack.enter_context(inside(self._engine.context))
+        self._stack.enter_context(isolated(self._engine.context))
         return self
 
     def __exit__(self, kind: type | None, error: BaseException | None, trace: TracebackType | None) -> None:

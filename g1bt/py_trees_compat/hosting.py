@@ -1,121 +1,124 @@
-"""A tree of py_trees' own, ticked by py_trees, as one step of a mission. Its leaves may be steps in turn."""
+"""Runs a tree of py_trees' own as one step of a mission. py_trees ticks it, and its leaves may be steps in turn."""
 
-import json
-from collections.abc import Iterator
-from dataclasses import replace
+from collections.abc import Iterable
 from typing import Any
 
 from py_trees.behaviour import Behaviour
 from py_trees.common import Status
 
-from g1bt.engine.tree import compile_tree
-from g1bt.mission.statements import StatementReader
-from g1bt.py_trees_compat.isolation import inside
-from g1bt.steps.action import FAILURE, RUNNING, SUCCESS, Action, S
-from g1bt.steps.registry import load_steps
-from g1bt.syntax.expressions.operations import Unevaluable
+from g1bt.py_trees_compat.isolation import isolated
+from g1bt.steps.action import FAILURE, INVALID, RUNNING, SUCCESS, Action
+from g1bt.steps.context.events import NodeChange
 from g1bt.syntax.fields import as_text
-from g1bt.syntax.parser import parse
-from g1bt.syntax.problems import Problems, Source
 
-_EVENTS: dict[Status, Any] = {RUNNING: "running", SUCCESS: "success", FAILURE: "failure", Status.INVALID: "halted"}
+_EVENT_OF_STATUS: dict[Status, NodeChange] = {
+    RUNNING: "running",
+    SUCCESS: "success",
+    FAILURE: "failure",
+    INVALID: "halted",
+}
 
 
-class Leaf(Behaviour):
-    """One step of the mission language. It does nothing until a run takes its tree."""
+class StepLeaf(Behaviour):
+    """One step of the mission language, as `g1bt.leaf` makes it. It does nothing until a run gives it an action."""
 
-    def __init__(self, step: dict[str, Any]) -> None:
-        verb, value = next(iter(step.items()))
-        super().__init__(str(step.get("name") or (verb if value is None else f"{verb} {as_text(value)}")))
-        self.written = step
+    def __init__(self, written: dict[str, Any]) -> None:
+        verb, value = next(iter(written.items()))
+        label = verb if value is None else f"{verb} {as_text(value)}"
+        super().__init__(str(written.get("name") or label))
+        self.written = written
         self.action: Action[Any] | None = None
 
     def update(self) -> Status:
-        if self.action is None:
+        action = self.action
+        if action is None:
             raise RuntimeError(f"'{self.name}' needs a robot: tick g1bt.Simulation(g1bt.from_tree(root)), and not root")
-        context = self.action._context
-        ticked, context.py_trees.ticked = context.py_trees.ticked, None  # to a visitor, this is one node
-        status = self.action._advance()
-        context.py_trees.ticked = ticked
-        failure = self.action._failure
-        self.feedback_message = failure.reason if status is FAILURE and failure else self.action.feedback_message
+        # To a visitor this is one node, so the action and its children are not listed as ticked.
+        state = action._context.py_trees
+        ticked = state.ticked
+        state.ticked = None
+        status = action._advance()
+        state.ticked = ticked
+        if status is FAILURE and action._failure is not None:
+            self.feedback_message = action._failure.reason
+        else:
+            self.feedback_message = action.feedback_message
         return status
 
     def terminate(self, new_status: Status) -> None:
         if self.action is not None and self.action.status is RUNNING:
-            self.action.stop(Status.INVALID)
+            self.action.stop(INVALID)
 
 
-class Hosted(Action[S]):
-    """Subclasses say which tree, by calling `_host` from `start`."""
+class HostAction(Action[Any]):
+    """A step that ticks a py_trees tree. A subclass says which, by calling `_host` from `start`."""
 
-    _root: Behaviour
-    # The plain behaviours that have a node of their own in the record.
-    _ids: dict[Behaviour, str]
+    def _host(self, root: Behaviour, record_ids: dict[Behaviour, str]) -> None:
+        """Takes the tree, and sets its behaviours up.
 
-    def _host(self, root: Behaviour, ids: dict[Behaviour, str]) -> None:
-        self._root, self._ids, self.children = root, ids, [root]
-        self._leaves = [node for node in root.iterate() if isinstance(node, Leaf)]
-        self._told: dict[Behaviour, Status] = {}
-        with inside(self._context, self._tree_scope):
+        Args:
+            record_ids: the ids of the behaviours that have a node of their own in the record, other than the leaves.
+                It is empty for a tree that the record shows as one step.
+        """
+        self._root = root
+        self.children = [root]
+        self._record_ids = record_ids
+        self._leaves = [node for node in root.iterate() if isinstance(node, StepLeaf)]
+        self._reported_statuses: dict[Behaviour, Status] = {}
+        with isolated(self._context, self._tree_scope):
             for node in root.iterate():
                 node.setup()
 
-    def _compile(self, leaf: Leaf, number: int) -> Action[Any]:
-        """For a leaf that no file has, and so nothing has checked."""
-        problems, statement = Problems(), self._statement
-        scope = replace(statement.scope, problems=problems)
-        written = parse(Source(leaf.name, json.dumps([leaf.written], ensure_ascii=False)), problems)
-        block = StatementReader(load_steps(()), scope).read_block(
-            written, statement.at, scope, f"{statement.id}~{number}", ""
-        )
-        if problems.errors:
-            raise Unevaluable(f"{leaf.name}: {problems.in_order()[0].message}")
-        return compile_tree(block.children[0], self._context, self._tree_scope)
-
     def update(self) -> Status:
-        context, failed = self._context, None
-        with inside(context, self._tree_scope):
-            for node in self._root.tick():
-                if context.py_trees.ticked is not None:
-                    context.py_trees.ticked.append(node)
-                if node.status is FAILURE and (not node.children or node.tip() is node or not failed):
-                    failed = node
-                if node in self._ids:
-                    self._tell(node)
-        self._notice_halts()
-        self.current_child = root = self._root
+        root = self._root
+        with isolated(self._context, self._tree_scope):
+            failed_node = self._follow_tick(root.tick())
+        self._report_halts()
+        self.current_child = root
         tip = root.tip()
         self.feedback_message = tip.feedback_message if tip else ""
         self._active = {leaf.action: None for leaf in self._leaves if leaf.action and leaf.action.status is RUNNING}
-        if root.status is not FAILURE:
-            return SUCCESS if root.status is SUCCESS else RUNNING
-        if isinstance(failed, Leaf) and failed.action and failed.action._failure and self._ids:
-            self._failure = failed.action._failure
-            return FAILURE
-        cause = failed or root
-        return self.fail(f"'{cause.name}' failed{cause.feedback_message and f': {cause.feedback_message}'}")
+        if root.status is FAILURE:
+            return self._fail_because_of(failed_node or root)
+        return SUCCESS if root.status is SUCCESS else RUNNING
 
     def halt(self) -> None:
-        with inside(self._context, self._tree_scope):
-            self._root.stop(Status.INVALID)
-        self._notice_halts()
-
-    def _tell(self, node: Behaviour) -> None:
-        """Only changes: a condition that is ticked again and again is told once."""
-        if self._told.get(node) is not node.status:
-            self._told[node] = node.status
-            self._context.events.add(_EVENTS[node.status], self._ids[node])
-
-    def _notice_halts(self) -> None:
-        for node in [node for node, status in self._told.items() if status is RUNNING and node.status is not RUNNING]:
-            self._tell(node)
+        with isolated(self._context, self._tree_scope):
+            self._root.stop(INVALID)
+        self._report_halts()
 
     def _snapshot(self, into: dict[str, dict[str, Any]]) -> None:
-        """py_trees keeps no state that could be saved, so a resumed run begins this step again."""
+        """Adds nothing. py_trees keeps no state that could be saved, so a resumed run begins this step again."""
 
+    def _follow_tick(self, ticked_nodes: Iterable[Behaviour]) -> Behaviour | None:
+        """Reports each node as py_trees ticks it. Returns the last in which a failure began, if any has failed."""
+        failed_node = None
+        for node in ticked_nodes:
+            if self._context.py_trees.ticked is not None:
+                self._context.py_trees.ticked.append(node)
+            if node.status is FAILURE:
+                began_here = not node.children or node.tip() is node
+                if began_here or failed_node is None:
+                    failed_node = node
+            if node in self._record_ids:
+                self._report_if_changed(node)
+        return failed_node
 
-def parents_first(node: Behaviour) -> Iterator[Behaviour]:
-    yield node
-    for child in node.children:
-        yield from parents_first(child)
+    def _fail_because_of(self, node: Behaviour) -> Status:
+        if self._record_ids and isinstance(node, StepLeaf) and node.action and node.action._failure:
+            self._failure = node.action._failure  # the record has that leaf, so the result can name it
+            return FAILURE
+        reason = f"'{node.name}' failed"
+        return self.fail(f"{reason}: {node.feedback_message}" if node.feedback_message else reason)
+
+    def _report_if_changed(self, node: Behaviour) -> None:
+        """Makes an event of the node's status. A condition that is ticked again and again is reported once."""
+        if self._reported_statuses.get(node) is not node.status:
+            self._reported_statuses[node] = node.status
+            self._context.events.add(_EVENT_OF_STATUS[node.status], self._record_ids[node])
+
+    def _report_halts(self) -> None:
+        """Reports the nodes that were stopped without being ticked."""
+        for node, reported_status in list(self._reported_statuses.items()):
+            if reported_status is RUNNING:
+                self._report_if_changed(node)

@@ -49,6 +49,14 @@ class StepFailure(NamedTuple):
     statement: Statement
 
 
+def refuse_to_edit_children(node: Behaviour, *_: object, **__: object) -> NoReturn:
+    """Stands in for each method by which a py_trees composite changes its children."""
+    raise BadInput(
+        f"the children of '{node.name}' cannot be changed: a mission's tree is fixed once it is checked; "
+        "edit the mission, or build the tree from py_trees' own composites and give it to g1bt.from_tree"
+    )
+
+
 class Action(Behaviour, Generic[S]):
     """What a step does. Subclass `Action[YourStep]` and write `update`; none of the three hooks may block.
 
@@ -80,6 +88,7 @@ class Action(Behaviour, Generic[S]):
         self._nav_request: NavRequest | None = None
         # The variables and signals in its fields, as they were when it began.
         self.__field_values: dict[str, Any] = {}
+        self.__step_is_set = False
         self.__started = False
         self.__cleaned_up = False
 
@@ -183,15 +192,9 @@ class Action(Behaviour, Generic[S]):
         tip_below = None if self.current_child is None else self.current_child.tip()
         return tip_below or self
 
-    def __refuse_edit(self, *_: object, **__: object) -> NoReturn:
-        raise BadInput(
-            f"the children of '{self.name}' cannot be changed: a mission's tree is fixed once it is checked; "
-            "edit the mission, or build the tree from py_trees' own composites and give it to g1bt.from_tree"
-        )
-
     # Control steps count as py_trees' composites, whose children can be edited.
-    add_child = add_children = insert_child = prepend_child = replace_child = __refuse_edit
-    remove_child = remove_child_by_id = remove_all_children = __refuse_edit
+    add_child = add_children = insert_child = prepend_child = replace_child = refuse_to_edit_children
+    remove_child = remove_child_by_id = remove_all_children = refuse_to_edit_children
 
     # Ticking.
 
@@ -242,15 +245,22 @@ class Action(Behaviour, Generic[S]):
         if self.current_child is not None:
             self.__forget_last_round()
         self.step = cast(S, statement.step or self.__resolve_fields())
+        self.__step_is_set = True
         self.__started = False
+        saved_state = self._context.restoring.get(statement.id)
         self.initialise()
         if not self.__started:
             self.__start()
+        elif saved_state:  # an override may have set these attributes anew after calling the inherited method
+            self.__restore(saved_state)
 
     def __start(self) -> None:
         self.__started = True
         self.start()
-        for name, value in self._context.restoring.pop(self._statement.id, {}).items():
+        self.__restore(self._context.restoring.pop(self._statement.id, {}))
+
+    def __restore(self, saved_state: dict[str, Any]) -> None:
+        for name, value in saved_state.items():
             if name in self.saved:
                 setattr(self, name, value)
 
@@ -271,7 +281,8 @@ class Action(Behaviour, Generic[S]):
     def __end(self, new_status: Status) -> None:
         self.__cleaned_up = False
         try:
-            self.terminate(new_status)
+            if self.__step_is_set:  # an override counts on `step`, and on `initialise` having run
+                self.terminate(new_status)
         finally:
             if not self.__cleaned_up:
                 self.__clean_up(new_status)

@@ -1,3 +1,5 @@
+"""How a mission's file and its includes are merged."""
+
 import pytest
 
 import g1bt
@@ -12,7 +14,8 @@ def test_the_including_file_wins_and_paths_are_relative_to_each_file(tmp_path, d
     )
     write(tmp_path, "routines: {go: {steps: [goto: hall, goto: door]}}", "lib/base.yml")
     run = drive("include: lib/site.yaml\nparams: {word: ours}\nsteps: [init_pose: home, call: go, log: $word $n]")
-    assert (run.goals, run.result.log) == ([(0, 3), (6, 0)], ["ours 1"])
+    assert run.goals == [(0, 3), (6, 0)]
+    assert run.result.log == ["ours 1"]
 
 
 def test_two_includes_clash_unless_they_agree_or_are_overruled(tmp_path):
@@ -40,4 +43,5 @@ def test_a_file_that_is_included_twice_counts_once(tmp_path):
 def test_a_mistake_in_an_include_is_reported_in_that_file(tmp_path, text, words):
     other = write(tmp_path, text, "other.yaml")
     (problem,) = problems_of(tmp_path, "include: other.yaml")
-    assert (problem.at.source.name, words in problem.message) == (str(other), True)
+    assert problem.at.source.name == str(other)
+    assert words in problem.message

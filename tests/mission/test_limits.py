@@ -1,3 +1,5 @@
+"""A mission that is too large is refused, and one just within the limits runs."""
+
 import pytest
 
 from tests.driving import problems_of, write

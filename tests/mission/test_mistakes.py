@@ -105,14 +105,17 @@ STEP_WARNINGS = [
 def test_an_error_in_a_step(tmp_path, step, column, words):
     (problem,) = problems_of(tmp_path, f"{START}  - {step}")
     assert words in problem.message
-    assert (problem.severity, problem.at.line, problem.at.column) == ("error", 3, column)
+    assert problem.severity == "error"
+    assert problem.at.line == 3
+    assert problem.at.column == column
 
 
 @pytest.mark.parametrize(("step", "words"), STEP_WARNINGS)
 def test_a_warning_about_a_step(tmp_path, step, words):
     (problem,) = problems_of(tmp_path, f"{START}  - {step}")
     assert words in problem.message
-    assert (problem.severity, problem.at.line) == ("warning", 3)
+    assert problem.severity == "warning"
+    assert problem.at.line == 3
 
 
 @pytest.mark.parametrize(
@@ -152,7 +155,8 @@ def test_a_warning_about_a_step(tmp_path, step, words):
 def test_an_error_outside_the_steps(tmp_path, text, words):
     (problem,) = problems_of(tmp_path, START + text)
     assert words in problem.message
-    assert (problem.severity, problem.at.line) == ("error", 3)
+    assert problem.severity == "error"
+    assert problem.at.line == 3
 
 
 @pytest.mark.parametrize(
@@ -173,7 +177,8 @@ def test_what_is_right_gets_no_message(tmp_path, step):
 
 def test_motion_before_init_pose_is_only_a_warning(tmp_path):
     (problem,) = problems_of(tmp_path, "steps: [goto: door, goto: desk]")
-    assert (problem.severity, "before any init_pose" in problem.message) == ("warning", True)
+    assert problem.severity == "warning"
+    assert "before any init_pose" in problem.message
 
 
 def test_init_pose_needs_a_map(tmp_path):
@@ -205,10 +210,12 @@ class TestGeometry:
     )
     def test_a_place_that_cannot_be_walked_to(self, tmp_path, steps, words):
         (problem,) = problems_of(tmp_path, f"floorplan: plan.yaml\nsteps: [init_pose: home, {steps}]")
-        assert (problem.severity, words in problem.message) == ("error", True)
+        assert problem.severity == "error"
+        assert words in problem.message
 
-    def test_a_place_in_a_keep_out_zone_is_an_error_only_if_it_is_walked_to(self, tmp_path):
+    @pytest.mark.parametrize(("verb", "severity"), [("goto", "error"), ("face", "warning")])
+    def test_a_place_in_a_keep_out_zone_is_an_error_only_if_it_is_walked_to(self, tmp_path, verb, severity):
         zone = "zones: {pit: {polygon: [[5, 3], [7, 3], [7, 5], [5, 5]], keep_out: true}}\n"
-        for verb, severity in (("goto", "error"), ("face", "warning")):
-            (problem,) = problems_of(tmp_path, f"{zone}steps: [init_pose: home, {verb}: desk]")
-            assert (problem.severity, "keep-out zone 'pit'" in problem.message) == (severity, True)
+        (problem,) = problems_of(tmp_path, f"{zone}steps: [init_pose: home, {verb}: desk]")
+        assert problem.severity == severity
+        assert "keep-out zone 'pit'" in problem.message

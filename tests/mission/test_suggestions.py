@@ -57,16 +57,28 @@ def test_keys_and_signals_are_suggested_by_meaning(tmp_path, steps, top, fix):
     assert any(f"did you mean {fix}" in message for message in messages(tmp_path, steps, top))
 
 
-def test_a_place_is_not_taken_for_another_that_shares_some_letters():
-    places = ["kitchen", "office", "lobby", "corridor_east"]
-    assert [closest(word, places) for word in ("kichen", "ofice", "corridor", "Lobby")] == [*places[:2], *places[:1:-1]]
-    assert [closest(word, places) for word in ("coffee", "lab", "garden")] == [None] * 3
+@pytest.mark.parametrize(
+    ("word", "place"),
+    [
+        ("kichen", "kitchen"),
+        ("ofice", "office"),
+        ("corridor", "corridor_east"),
+        ("Lobby", "lobby"),
+        ("coffee", None),
+        ("lab", None),
+        ("garden", None),
+    ],
+)
+def test_a_place_is_not_taken_for_another_that_shares_some_letters(word, place):
+    assert closest(word, ["kitchen", "office", "lobby", "corridor_east"]) == place
 
 
 def test_braces_and_a_files_name_in_speech(tmp_path):
     braces, file = g1bt.load(shutil.copy(CASES / "say.yaml", tmp_path)).warnings
-    assert (braces.at.line, file.at.line) == (3, 4)
-    assert "$name" in braces.message and "plays no file" in file.message
+    assert braces.at.line == 3
+    assert file.at.line == 4
+    assert "$name" in braces.message
+    assert "plays no file" in file.message
 
 
 @pytest.mark.parametrize(

@@ -1,3 +1,5 @@
+"""A lab's own steps: how they are found, and what becomes of their faults."""
+
 import math
 import subprocess
 import sys
@@ -8,6 +10,7 @@ import g1bt
 from g1bt.cli.main import main
 from g1bt.steps import registry
 from tests.driving import ROOT, write
+from tests.g1.sim.api_ids import SET_GAIT
 
 TEMPLATE = """\
 import sys
@@ -48,9 +51,11 @@ def custom(tmp_path):
 )
 def test_a_fault_in_a_custom_step_stops_the_robot_and_names_the_line(drive, custom, update, words):
     run = drive(BESIDE_A_WALK, behaviours=custom(update))
-    assert (run.result.exit_code, run.result.step, run.result.log) == (1, "mine", [])
+    assert run.result.exit_code == 1
+    assert run.result.step == "mine"
+    assert run.result.log == []
     assert words in run.result.reason
-    assert not run.sent(7101)
+    assert not run.sent(SET_GAIT)
     run.assert_stands_for_good()
 
 
@@ -130,7 +135,7 @@ def test_of_two_folders_with_one_verb_the_last_counts(tmp_path):
     assert "beep_step.py; to have both" in mission.warnings[0].message
 
 
-BUILT_IN = [found.model.verb for family in registry.FAMILIES for found in registry.declared_in(family)]
+BUILT_IN = [found.model.verb for module in registry.BUILT_IN_MODULES for found in registry.declared_in(module)]
 
 
 @pytest.mark.parametrize("verb", ["led", *(verb for verb in BUILT_IN if verb not in registry.RESERVED_VERBS)])
@@ -176,7 +181,8 @@ def test_an_override_that_cannot_work_is_told_what_to_write(tmp_path, method, wo
 )
 def test_an_override_that_can_work_runs(tmp_path, method, warnings):
     mission = overriding(tmp_path, method)
-    assert (g1bt.run(mission, runs_dir=None).log, len(mission.warnings)) == (["mine"], warnings)
+    assert g1bt.run(mission, runs_dir=None).log == ["mine"]
+    assert len(mission.warnings) == warnings
 
 
 class TestShipped:

@@ -104,7 +104,8 @@ class InOrderAction(CompositeAction[S]):
             if statements[index].contains(Trait.VISITS_PLACES):
                 self.cursor = index
                 return
-        if self.parent is not None:
+        # In a Simulation the mission's own list may have a parent, but that is no step.
+        if isinstance(self.parent, Action):
             self.cursor = len(statements)
 
 

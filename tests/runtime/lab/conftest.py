@@ -1,3 +1,5 @@
+"""A lab's endpoint for the tests, on loopback."""
+
 import threading
 import time
 from contextlib import suppress

@@ -7,8 +7,10 @@ from pathlib import Path
 import pytest
 
 import g1bt
+from g1bt.records.codec import outgoing_in
 from g1bt.records.reader import Record
 from tests.driving import SITE, write
+from tests.g1.sim.api_ids import PAUSE
 from tests.runtime.lab.conftest import SECRET
 
 HOSTILE = 'a"; $(touch pwned)\r\nX-Evil: 1'
@@ -47,7 +49,8 @@ def test_data_is_the_body_and_the_reply_is_a_variable(door):
     [(_, headers, body)] = door.calls
     assert result.log == ["opened"]
     assert json.loads(body) == {"room": HOSTILE, "floor": 2}
-    assert (headers["Authorization"], headers["X-Evil"]) == (f"Bearer {SECRET}", None)
+    assert headers["Authorization"] == f"Bearer {SECRET}"
+    assert headers["X-Evil"] is None
 
 
 def test_a_photo_goes_as_multipart_and_no_other_file_leaves(door):
@@ -80,7 +83,8 @@ def test_a_bad_reply_fails_the_step_clearly(door, path, words):
 def test_a_call_that_hangs_never_delays_a_stop(door, path):
     steps = f"steps: [parallel: [goto: far, send: {{to: {path}, timeout: 25s}}]]"
     result = outside(f"{steps}\nsimulation: {{localised: true, events: [{{at: 2s, operator: stop}}]}}")
-    pauses = [tick["t"] for tick in Record(Path(result.run)).entries() for out in tick.get("out", ()) if out[2] == 1201]
+    ticks = Record(Path(result.run)).entries()
+    pauses = [tick["t"] for tick in ticks for request in outgoing_in(tick) if request.api_id == PAUSE]
     assert len(door.calls) == 1
     assert pauses[0] < 2.15
     assert result.stop_confirmed

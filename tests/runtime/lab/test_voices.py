@@ -11,6 +11,7 @@ from g1bt.runtime.backends import simulate
 from g1bt.runtime.lab.settings import load_lab
 from g1bt.runtime.launch import Launch, launch
 from tests.driving import SITE, write
+from tests.g1.sim.api_ids import SPEAK
 from tests.sounds import pitch_of, tone
 
 VOICE = """
@@ -65,7 +66,7 @@ def test_known_text_is_made_before_the_run_and_only_once():
     assert at_start == ["Grüß Gott|", "Grüß Gott|100 Prozent|"]
     assert Path("asked").read_text(encoding="utf-8") == at_start[1]
     assert pitch_of(robot.sound) == pytest.approx(300, abs=2)
-    assert [json.loads(item.request.parameter)["text"] for item in robot.received if item.request.api_id == 1001] == [
+    assert [json.loads(item.request.parameter)["text"] for item in robot.received if item.request.api_id == SPEAK] == [
         "Hello"
     ]
 
@@ -82,7 +83,7 @@ def test_a_labs_own_photo_play_and_language_keep_their_meaning(drive, tmp_path):
     run = drive("params: {language: French}\nsteps: [photo: 2, play: chess, say: I speak $language]")
     assert run.result.log == ["my photo 2", "my game chess"]
     assert run.result.photos == []
-    assert run.parameters(1001)[0]["text"] == "I speak French"
+    assert run.parameters(SPEAK)[0]["text"] == "I speak French"
 
 
 @pytest.mark.speech

@@ -1,3 +1,5 @@
+"""What the control steps, loops, modifiers and routines mean."""
+
 import pytest
 
 from tests.driving import problems_of
@@ -59,14 +61,17 @@ from tests.driving import problems_of
 )
 def test_meaning(drive, steps, status, log):
     result = drive(f"steps: [{steps}]").result
-    assert (result.status, " ".join(result.log)) == (status, log)
+    assert result.status == status
+    assert " ".join(result.log) == log
 
 
 def test_a_failure_names_the_innermost_step_and_its_line(drive):
     result = drive(
         "steps:\n  - repeat: 2\n    do:\n      - try:\n          - fail: oh\n        always: [log: a]\n", site=""
     ).result
-    assert (result.step, result.line, result.reason) == ("fail oh", 5, "oh")
+    assert result.step == "fail oh"
+    assert result.line == 5
+    assert result.reason == "oh"
 
 
 def test_routines_take_constants_variables_and_defaults(drive):
@@ -86,12 +91,14 @@ def test_routines_take_constants_variables_and_defaults(drive):
 def test_params_are_overridden_and_may_be_counted_with(drive):
     text = "params: {n: 1, stops: [door]}\nsteps: [init_pose: home, patrol: $stops, set: {n: n * 2}, log: $n]"
     result = drive(text, params={"n": 21, "stops": ["desk", "home"]}).result
-    assert (result.log, result.visited) == (["42"], ["desk", "home"])
+    assert result.log == ["42"]
+    assert result.visited == ["desk", "home"]
 
 
 def test_a_variable_that_turns_out_wrong_fails_its_step(drive):
     result = drive("steps: [set: {t: 0 - battery}, wait: $t]").result
-    assert (result.status, result.step) == ("failure", "wait $t")
+    assert result.status == "failure"
+    assert result.step == "wait $t"
     assert "out of range" in result.reason
 
 
@@ -103,7 +110,8 @@ def test_a_loop_that_does_nothing_is_noticed_and_ends(drive):
 
 def test_a_polling_loop_beside_real_work_is_left_alone(drive):
     run = drive("steps: [race: [wait: 20s, {repeat: forever, do: [{if: obstacle, then: [log: hey]}]}]]")
-    assert (run.result.status, run.texts("warning")) == ("success", [])
+    assert run.result.status == "success"
+    assert run.texts("warning") == []
     assert len(run.events) < 30
 
 

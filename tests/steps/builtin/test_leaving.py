@@ -9,7 +9,8 @@ from tests.driving import problems_of, write
 @pytest.mark.parametrize("loop", ["repeat: forever", "while: battery > 5", "for_each: [a, b]"])
 def test_break_leaves_only_the_innermost_loop(drive, loop):
     run = drive(f"steps: [{{repeat: 2, do: [{{{loop}, do: [log: in, wait: 0.1, break]}}, log: out]}}]")
-    assert (run.result.status, run.result.log) == ("success", ["in", "out", "in", "out"])
+    assert run.result.status == "success"
+    assert run.result.log == ["in", "out", "in", "out"]
 
 
 def test_break_stops_a_walk_beside_it(drive):

@@ -7,14 +7,21 @@ import pytest
 import g1bt
 from g1bt.robot.link import HandCommand, RequiredInterfaces
 from tests.driving import ROOT, SITE, drive_mission, write
+from tests.g1.sim.api_ids import EXECUTE_ACTION, GOTO, SET_LED, SPEAK
+
+# The vendor's ids of its preset gestures.
+HUG = 19
+WAVE = 26
+SHAKE_HAND = 27
+RELEASE_ARMS = 99
 
 
 def test_the_voice_follows_the_script_and_speeches_do_not_overlap(drive):
     run = drive(
         "steps: [say: {text: Hello and welcome to the lab, wait: false}, log: now, say: 欢迎来到实验室, log: done]"
     )
-    assert [(p["speaker_id"], p["index"]) for p in run.parameters(1001)] == [(1, 1), (0, 2)]
-    first, second = (sent.time for sent in run.sent(1001))
+    assert [(p["speaker_id"], p["index"]) for p in run.parameters(SPEAK)] == [(1, 1), (0, 2)]
+    first, second = (sent.time for sent in run.sent(SPEAK))
     assert run.time_of("log", "now") - first < 0.2
     assert second - first > 2
     assert run.time_of("log", "done") - second > 1.5
@@ -22,33 +29,48 @@ def test_the_voice_follows_the_script_and_speeches_do_not_overlap(drive):
 
 def test_volume_and_light(drive):
     run = drive("steps: [volume: 35%, led: red, led: [1, 2, 3], led: '#00ff80']")
-    assert (run.robot.volume, run.robot.led) == (35, (0, 255, 128))
-    times = [sent.time for sent in run.sent(1010)]
+    assert run.robot.volume == 35
+    assert run.robot.led == (0, 255, 128)
+    times = [sent.time for sent in run.sent(SET_LED)]
     assert min(times[1] - times[0], times[2] - times[1]) >= 0.199
 
 
 def test_a_silent_voice_is_a_warning_unless_it_is_required(drive):
     silent = "\nsimulation: {quirks: {silent_voice: true}}"
     run = drive("steps: [say: hello, led: red]" + silent)
-    assert (run.result.status, len(run.texts("warning"))) == ("success", 2)
+    assert run.result.status == "success"
+    assert len(run.texts("warning")) == 2
     assert drive("steps: [say: {text: hello, required: true}]" + silent).result.status == "failure"
 
 
 @pytest.mark.parametrize("key", ["data", "action_id"])
 def test_a_gesture_is_sent_once_under_both_keys_and_released(drive, key):
     run = drive(f"steps: [gesture: wave, gesture: shake_hand]\nsimulation: {{quirks: {{arm_key: {key}}}}}")
-    assert [parameter["data"] for parameter in run.parameters(7106)] == [26, 99, 27, 99]
-    assert (run.result.status, run.robot.holding) == ("success", None)
+    assert [parameter["data"] for parameter in run.parameters(EXECUTE_ACTION)] == [
+        WAVE,
+        RELEASE_ARMS,
+        SHAKE_HAND,
+        RELEASE_ARMS,
+    ]
+    assert run.result.status == "success"
+    assert run.robot.holding is None
 
 
 @pytest.mark.parametrize("when", [2, 6])
-def test_a_halted_gesture_lets_go(drive, when):
-    stopped = drive(f"steps: [gesture: hug]\nsimulation: {{events: [{{at: {when}, operator: stop}}]}}")
-    timed_out = drive(f"steps: [{{gesture: hug, timeout: {when}, optional: true}}, wait: 7s]")
-    for run in (stopped, timed_out):
-        for _ in range(100):
-            run.robot.step()
-        assert (run.robot.gestures[0], run.robot.holding) == (19, None)
+@pytest.mark.parametrize(
+    "text",
+    [
+        "steps: [gesture: hug]\nsimulation: {events: [{at: %d, operator: stop}]}",
+        "steps: [{gesture: hug, timeout: %d, optional: true}, wait: 7s]",
+    ],
+    ids=["stopped", "timed out"],
+)
+def test_a_halted_gesture_lets_go(drive, text, when):
+    run = drive(text % when)
+    for _ in range(100):
+        run.robot.step()
+    assert run.robot.gestures[0] == HUG
+    assert run.robot.holding is None
 
 
 def test_a_gesture_in_a_guard_waits_for_rest_and_the_walk_waits_for_the_arms(drive):
@@ -57,7 +79,7 @@ def test_a_gesture_in_a_guard_waits_for_rest_and_the_walk_waits_for_the_arms(dri
         steps: [init_pose: home, goto: door]
         simulation: {events: [{at: 6s, button: A}]}
     """)
-    began, released = (sent.time for sent in run.sent(7106))
+    began, released = (sent.time for sent in run.sent(EXECUTE_ACTION))
     assert not run.moved_between(began, released)
     assert run.away(6, 0) < 0.6
 
@@ -68,7 +90,7 @@ def test_a_guards_walk_waits_for_the_missions_gesture(drive):
         steps: [init_pose: home, gesture: hug]
         simulation: {events: [{at: 3s, button: A}]}
     """)
-    assert run.sent(1102)[0].time > run.sent(7106)[1].time
+    assert run.sent(GOTO)[0].time > run.sent(EXECUTE_ACTION)[1].time
 
 
 def test_a_hand_closes_in_a_ramp_inside_its_limits(drive):
@@ -128,7 +150,8 @@ def test_a_question_takes_an_option_a_button_or_its_default(drive, events, answe
 
 def test_a_question_with_nobody_there_fails_in_a_minute(drive):
     result = drive("steps: [ask: Ready?]").result
-    assert (result.status, round(result.duration)) == ("failure", 60)
+    assert result.status == "failure"
+    assert round(result.duration) == 60
 
 
 def test_two_questions_at_once_take_turns(drive):
@@ -136,11 +159,14 @@ def test_two_questions_at_once_take_turns(drive):
         steps: [parallel: [ask: {text: one, into: a}, ask: {text: two, into: b}], log: $a $b]
         simulation: {events: [{at: 2s, answer: x}, {at: 4s, answer: y}]}
     """)
-    assert (run.result.log, run.texts("question")) == (["x y"], ["one", "two"])
+    assert run.result.log == ["x y"]
+    assert run.texts("question") == ["one", "two"]
 
 
 def test_the_tour_is_given_even_if_the_voice_never_answers(tmp_path):
     text = (ROOT / "missions/tour.yaml").read_text().replace("../", f"{ROOT}/")
     mission = g1bt.load(write(tmp_path, text + "  quirks: {silent_voice: true}\n"), behaviours=ROOT / "behaviours")
     run = drive_mission(mission)
-    assert (run.result.status, run.result.visited, run.robot.spoken) == ("success", ["workshop", "office", "home"], [])
+    assert run.result.status == "success"
+    assert run.result.visited == ["workshop", "office", "home"]
+    assert run.robot.spoken == []

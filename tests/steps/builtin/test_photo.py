@@ -1,3 +1,5 @@
+"""The photo step, and where its files go."""
+
 from pathlib import Path
 
 import pytest
@@ -27,4 +29,5 @@ def test_the_simulator_draws_the_view_from_its_pose(tmp_path):
 @pytest.mark.parametrize(("required", "status"), [("false", "success"), ("true", "failure")])
 def test_without_a_camera(drive, required, status):
     result = drive(f"steps: [photo: {{required: {required}}}]\nsimulation: {{quirks: {{no_camera: true}}}}").result
-    assert (result.status, result.photos) == (status, [])
+    assert result.status == status
+    assert result.photos == []

@@ -1,6 +1,10 @@
+"""Localising and mapping, judged by what the simulated robot received."""
+
 import math
 
 import pytest
+
+from tests.g1.sim.api_ids import CLOSE_SLAM, GOTO, INIT_POSE, PAUSE, RESUME, SAVE_MAP, START_MAPPING
 
 
 def test_all_seven_calls_are_reachable_with_the_vendors_parameters(drive):
@@ -17,11 +21,11 @@ def test_all_seven_calls_are_reachable_with_the_vendors_parameters(drive):
     """)
     assert run.result.status == "success"
     upright = {"z": 0, "q_x": 0, "q_y": 0, "q_z": pytest.approx(0, abs=0.01), "q_w": pytest.approx(1, abs=0.01)}
-    assert run.parameters(1801) == [{"data": {"slam_type": "indoor"}}]
-    assert run.parameters(1802) == [{"data": {"address": "/home/unitree/new.pcd"}}]
-    assert run.parameters(1804) == [{"data": {"x": 0, "y": 0, **upright, "address": "/home/unitree/new.pcd"}}]
-    assert run.parameters(1102) == [{"data": {"targetPose": {"x": 6, "y": 0, **upright}, "mode": 1}}]
-    assert [run.parameters(api_id)[0] for api_id in (1201, 1202, 1901)] == [{"data": {}}] * 3
+    assert run.parameters(START_MAPPING) == [{"data": {"slam_type": "indoor"}}]
+    assert run.parameters(SAVE_MAP) == [{"data": {"address": "/home/unitree/new.pcd"}}]
+    assert run.parameters(INIT_POSE) == [{"data": {"x": 0, "y": 0, **upright, "address": "/home/unitree/new.pcd"}}]
+    assert run.parameters(GOTO) == [{"data": {"targetPose": {"x": 6, "y": 0, **upright}, "mode": 1}}]
+    assert [run.parameters(api_id)[0] for api_id in (PAUSE, RESUME, CLOSE_SLAM)] == [{"data": {}}] * 3
 
 
 @pytest.mark.parametrize(
@@ -41,13 +45,15 @@ def test_all_seven_calls_are_reachable_with_the_vendors_parameters(drive):
 )
 def test_a_refusal_gives_the_code_and_what_to_do(drive, steps, simulation, words):
     run = drive(f"steps: [{steps}, goto: door]\nsimulation: {{{simulation}}}")
-    assert (run.result.status, run.goals) == ("failure", [])
+    assert run.result.status == "failure"
+    assert run.goals == []
     assert all(word in run.result.reason for word in words), run.result.reason
 
 
 def test_a_poor_match_is_tried_again_with_nearby_guesses(drive):
     guesses = [
-        p["data"] for p in drive("steps: [init_pose: desk]\nsimulation: {quirks: {poor_matches: 3}}").parameters(1804)
+        p["data"]
+        for p in drive("steps: [init_pose: desk]\nsimulation: {quirks: {poor_matches: 3}}").parameters(INIT_POSE)
     ]
     assert len({(guess["x"], guess["y"]) for guess in guesses}) == 4
     assert all(math.dist((guess["x"], guess["y"]), (6, 4)) < 0.5 for guess in guesses)
@@ -55,7 +61,8 @@ def test_a_poor_match_is_tried_again_with_nearby_guesses(drive):
 
 def test_a_pose_that_was_not_trusted_is_never_walked_on(drive):
     run = drive("steps: [{init_pose: home, optional: true}, goto: door]\nsimulation: {quirks: {localises_off_by: 2.7}}")
-    assert (run.result.status, run.goals) == ("failure", [])
+    assert run.result.status == "failure"
+    assert run.goals == []
 
 
 def test_a_wrong_guess_that_the_robot_believes_cannot_be_noticed(drive):
@@ -73,7 +80,8 @@ def test_saving_is_never_repeated(drive):
     run = drive(
         "steps: [start_mapping, wait: 2s, save_map]\nsimulation: {events: [{delay: replies, api: 1802, by: 100s}]}"
     )
-    assert (run.result.status, len(run.sent(1802))) == ("success", 1)
+    assert run.result.status == "success"
+    assert len(run.sent(SAVE_MAP)) == 1
 
 
 @pytest.mark.parametrize("interruption", ["button: A", "operator: pause"])

@@ -4,6 +4,7 @@ import pytest
 
 from g1bt.robot.link import Command
 from tests.driving import problems_of
+from tests.g1.sim.api_ids import PLAY_STREAM
 from tests.sounds import pitch_of, seconds_of, tone
 
 WHERE_TO = "ask: {text: 'Where to, the kitchen or the office?', options: [kitchen, office, lab two], listen: true}"
@@ -24,7 +25,7 @@ def test_a_file_arrives_whole_at_its_pitch_and_without_a_gap(drive, tmp_path, na
 
 def test_it_is_streamed_at_the_robots_pace(drive, tmp_path):
     tone(tmp_path / "a.wav", 20, 16_000, 1)
-    times = [item.time for item in drive("steps: [play: a.wav]").sent(1003)]
+    times = [item.time for item in drive("steps: [play: a.wav]").sent(PLAY_STREAM)]
     assert all(time - times[0] > second - 2.2 for second, time in enumerate(times))
     assert len(times) == 20
 
@@ -34,7 +35,8 @@ def test_check_finds_a_file_that_cannot_be_played(tmp_path, content, words):
     if content:
         (tmp_path / "a.wav").write_bytes(content)
     [problem] = problems_of(tmp_path, "steps: [play: a.wav]")
-    assert (problem.severity, problem.at.line) == ("error", 1)
+    assert problem.severity == "error"
+    assert problem.at.line == 1
     assert words in problem.message
 
 
@@ -53,7 +55,7 @@ def test_check_finds_a_file_that_cannot_be_played(tmp_path, content, words):
 def test_sound_stops_on_every_way_out(drive, tmp_path, rest, command):
     tone(tmp_path / "a.wav", 30, 16_000, 1)
     run = drive(rest, each_tick=lambda session: command and session.backend.robot.time > 2 and session.command(command))
-    assert run.sent(1003)
+    assert run.sent(PLAY_STREAM)
     assert run.robot.time < 10
     assert not run.robot.sounding
 
@@ -101,4 +103,5 @@ def test_a_stream_that_runs_dry_as_its_last_chunk_is_sent_has_not_ended(drive, t
     loss = "{at: 2.1s, lose: requests, api: 1003, for: 0.5s}"
     run = drive(f"steps: [wait_until: button.A, play: a.wav]\nsimulation: {{events: [{{at: 2s, button: A}}, {loss}]}}")
     assert seconds_of(run.robot.sound) == pytest.approx(seconds - 2, abs=0.06)
-    assert run.result.status == "success" and not run.robot.sounding
+    assert run.result.status == "success"
+    assert not run.robot.sounding

@@ -3,7 +3,9 @@
 import pytest
 
 from g1bt.robot.link import Command
+from tests.g1.sim.api_ids import PLAY_TAUGHT, STOP_TAUGHT
 
+# The arm service's api ids that change its taught motions.
 RECORD_RENAME_DELETE = (7109, 7110, 7111, 7112)
 
 
@@ -33,7 +35,7 @@ def test_it_is_stopped_on_every_way_out(drive, command):
             session.command(command)
 
     run = drive("steps: [gesture: {taught: dance}]", each_tick=interfere)
-    assert run.sent(7113)[0].time - run.sent(7108)[0].time < 0.3
+    assert run.sent(STOP_TAUGHT)[0].time - run.sent(PLAY_TAUGHT)[0].time < 0.3
 
 
 def test_a_preset_by_its_id(drive):

@@ -1,7 +1,11 @@
+"""Walks, patrols and pauses, judged by where the simulated robot really is."""
+
 import math
 from itertools import pairwise
 
 import pytest
+
+from tests.g1.sim.api_ids import GOTO, PAUSE, RESUME
 
 EXACT = "\nsimulation: {quirks: {arrives_short: 0}}"
 
@@ -38,7 +42,7 @@ def test_a_patrol_has_laps_steps_at_each_place_and_a_dwell(drive):
     )
     assert run.result.log == ["door 1", "desk 1", "door 2", "desk 2"]
     assert run.goals == [(6, 0), (6, 4)] * 2
-    assert run.sent(1102)[1].time - run.time_of("visited") >= 5
+    assert run.sent(GOTO)[1].time - run.time_of("visited") >= 5
 
 
 def test_the_distance_walked_loses_nothing_at_corners(drive):
@@ -54,7 +58,9 @@ def test_a_blocked_place_is_skipped_and_reported_only_if_asked(drive):
     text = "steps: [init_pose: home, patrol: {places: [door, [0, 4]], on_blocked: %s}]\n"
     text += "simulation: {events: [obstacle: door]}"
     run = drive(text % "skip")
-    assert (run.result.status, run.result.skipped, run.result.visited) == ("success", ["door"], [])
+    assert run.result.status == "success"
+    assert run.result.skipped == ["door"]
+    assert run.result.visited == []
     assert run.away(0, 4) < 0.6
     assert drive(text % "fail").result.status == "failure"
 
@@ -67,7 +73,7 @@ def test_the_defaults_of_goto_hold_for_a_patrol(drive):
 
 def test_a_timed_pause_holds_a_walk_in_another_branch(drive):
     run = drive("steps: [init_pose: home, parallel: [goto: door, sequence: [wait: 4s, pause: 8s]]]")
-    assert [sent.request.api_id for sent in run.sent(1102, 1201, 1202)][:3] == [1102, 1201, 1202]
+    assert [sent.request.api_id for sent in run.sent(GOTO, PAUSE, RESUME)][:3] == [GOTO, PAUSE, RESUME]
     assert not run.moved_between(7, 13.5)
     assert run.away(6, 0) < 0.6
 
