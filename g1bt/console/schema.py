@@ -9,7 +9,7 @@ from typing import Any, Literal, cast
 from typing_extensions import TypedDict
 
 from g1bt.records.schema import PoseInfo, QuestionInfo, ResultInfo, StatusInfo
-from g1bt.syntax.problems import Problem, Severity
+from g1bt.syntax.problems import Problem, ProblemCode, Severity
 from g1bt.viewer.pictures.site_picture import SitePicture
 from g1bt.viewer.web.auth import Role
 from g1bt.viewer.web.page_data import PageNode
@@ -45,7 +45,7 @@ class ErrorReply(TypedDict):
 class MissionProblem(ProblemInfo):
     """A problem of a listed mission. With the code `missing_param`, it runs once that param is given."""
 
-    code: Literal["missing_param"] | None
+    code: ProblemCode | None
 
 
 class MissionInfo(TypedDict):

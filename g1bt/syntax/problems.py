@@ -11,6 +11,7 @@ from g1bt.common.errors import BadInput
 from g1bt.syntax.wording import plural, printable
 
 Severity = Literal["error", "warning"]
+ProblemCode = Literal["missing_param", "safety_replaced"]
 
 _MAX_PROBLEMS = 200
 _EXCERPT_CHARS = 120
@@ -65,7 +66,7 @@ class Problem(NamedTuple):
     at: Position
     severity: Severity
     message: str
-    code: Literal["missing_param", "safety_replaced"] | None = None  # for code that treats one kind of problem apart
+    code: ProblemCode | None = None  # for code that treats one kind of problem apart
 
     @property
     def heading(self) -> str:
