@@ -47,7 +47,7 @@ class Simulation:
         self._recorder.open(self._session, header_of(self._session, seed))
         feed = Feed(self._session)
         feed.readers.append(self._recorder)
-        self._session.observers.append(feed)
+        self._session.observers.append(feed.on_tick)
 
         self._stack = ExitStack()
         self.tree: BehaviourTree = LiveTree(self._engine, self._advance)

@@ -4,6 +4,8 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from g1bt.common.named_tuples import fast_constructor
+
 Point = tuple[float, float]
 
 # A quaternion from a file is accepted if its length is this near to 1.
@@ -25,6 +27,9 @@ class Pose(NamedTuple):
         """Returns the map's coordinates of a point that is given in this pose's own frame."""
         cos, sin = math.cos(self.yaw), math.sin(self.yaw)
         return self.x + forward * cos - left * sin, self.y + forward * sin + left * cos
+
+
+new_pose = fast_constructor(Pose)
 
 
 class Place(NamedTuple):

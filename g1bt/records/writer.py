@@ -38,7 +38,7 @@ class Recorder:
         self._has_warned = False
         self._journal.add(_encode(header))
 
-    def __call__(self, line: TickLine, inputs: Sequence[Input]) -> None:
+    def write_tick(self, line: TickLine, inputs: Sequence[Input]) -> None:
         """Writes one tick, with what only a record needs: the inputs, and now and then a checkpoint."""
         stored = line.copy()  # the viewers have the line too
         if inputs:

@@ -21,7 +21,7 @@ _MAX_SAMPLE_PERIOD_S = 0.5
 
 
 class Feed:
-    """An observer of a session that makes each line once, for all of its readers."""
+    """Makes each line once, for all of its readers. `on_tick` is an observer of the session."""
 
     def __init__(self, session: Session) -> None:
         self.readers: list[LineReader] = []
@@ -31,7 +31,7 @@ class Feed:
         self._sampled_at = -_MAX_SAMPLE_PERIOD_S
         self._poses_seen = 0
 
-    def __call__(self, now: float, inputs: Sequence[Input], output: Output) -> None:
+    def on_tick(self, now: float, inputs: Sequence[Input], output: Output) -> None:
         eventful = output is not NO_OUTPUT
         time_stands = now == self._sampled_at  # as it does in the debugger
         if time_stands and not inputs and not eventful:

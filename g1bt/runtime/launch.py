@@ -154,10 +154,10 @@ def _run(plan: Launch, backend: Backend, router: Router, jobs: JobRunner) -> Res
         recorder = _open_record(plan, session, header)
         if recorder is not None:
             stack.callback(close_record, recorder)
-            feed.readers.append(recorder)
+            feed.readers.append(recorder.write_tick)
             jobs.photos.folder = beside(recorder.path, ".photos")
         if feed.readers:
-            session.observers.append(feed)
+            session.observers.append(feed.on_tick)
         plan.watch(session)
         for command in plan.first_commands:
             session.command(command)

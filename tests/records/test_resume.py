@@ -36,8 +36,8 @@ def run_until_killed(mission, link, folder, kill_at=math.inf, resumption=None):
     session = Session(mission, backend, resume=resumption)
     recorder = Recorder(folder, session.engine, {**header_of(session, 0), "robot": "lo"}, pytest.fail)
     feed = Feed(session)
-    feed.readers.append(recorder)
-    session.observers.append(feed)
+    feed.readers.append(recorder.write_tick)
+    session.observers.append(feed.on_tick)
     while session.engine.phase is not Phase.ENDED and link.now() < kill_at:
         session.step()
     result = session.run() if session.engine.phase is Phase.ENDED else None

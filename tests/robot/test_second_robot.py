@@ -106,8 +106,8 @@ def test_its_record_replays(tmp_path):
     session, _ = session_for(PATROL)
     recorder = Recorder(tmp_path, session.engine, header_of(session, seed=0), pytest.fail)
     feed = Feed(session)
-    feed.readers.append(recorder)
-    session.observers.append(feed)
+    feed.readers.append(recorder.write_tick)
+    session.observers.append(feed.on_tick)
     recorder.close(last_line_of(session, session.run()))
     replayed = replay(Record(recorder.path), session.engine.mission, ToyRobot())
     assert replayed.difference is None

@@ -201,7 +201,7 @@ class _Killed(BaseException):
 def _run_until_cut(session, cut, folder):
     (when, how), feed = cut, Feed(session)
     recorder = Recorder(folder, session.engine, {**header_of(session, 0), "robot": "lo"}, print)
-    feed.readers.append(recorder)
+    feed.readers.append(recorder.write_tick)
 
     def interfere(now, *_):
         if now >= when and "kill" in how:
@@ -209,7 +209,7 @@ def _run_until_cut(session, cut, folder):
         if now >= when:
             session.command(Command("stop"))
 
-    session.observers += [feed, interfere]
+    session.observers += [feed.on_tick, interfere]
     result = None
     try:
         # Its loop alone: a killed process stops nothing on its way out.

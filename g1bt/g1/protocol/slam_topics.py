@@ -5,12 +5,13 @@ The structs name only the fields that decisions need, under the vendor's names. 
 
 import json
 from collections.abc import Callable
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 import msgspec
 from msgspec import Struct
 
 from g1bt.common.geometry import yaw_of
+from g1bt.common.named_tuples import fast_constructor
 from g1bt.g1.protocol.messages import SlamText
 from g1bt.robot.readings import ControlReport, Health, Ignored, LoadedMap, Notice, PoseReport, TaskResult
 
@@ -22,6 +23,8 @@ _MAX_ADDRESS_LENGTH = 1000
 _VOLTS_PER_MILLIVOLT = 0.001
 _WALKING_STATES = ("follow", "following", "rotation")
 _MALFORMED = (msgspec.DecodeError, ValueError, TypeError, RecursionError)
+
+_new_pose_report = fast_constructor(PoseReport)
 
 _Number = Annotated[float, msgspec.Meta(gt=-1e6, lt=1e6)]
 
@@ -80,6 +83,22 @@ class _RobotData(Struct):
     cpuUsage: _Number | None = None
 
 
+class _Routine(Struct, tag_field="type"):
+    """Nearly every message is a pose or a ctrl_info without an error or a warning. One pass parses those whole."""
+
+    errorCode: Literal[0]
+    info: Literal[""]
+
+
+class _RoutinePose(_Routine, tag="pos_info"):
+    data: _PoseData
+
+
+class _RoutineControl(_Routine, tag="ctrl_info"):
+    data: _ControlData
+
+
+_parse_routine = msgspec.json.Decoder(_RoutinePose | _RoutineControl).decode
 _parse_envelope = msgspec.json.Decoder(_Envelope).decode
 _parse_pose = msgspec.json.Decoder(_PoseData).decode
 _parse_control = msgspec.json.Decoder(_ControlData).decode
@@ -102,6 +121,20 @@ def decode(message: SlamText, known_map: str | None = None) -> list[Report | Ign
 
     Every pose names its map. That gives a `LoadedMap` only if it is not `known_map`.
     """
+    text = message.text
+    if len(text) > _MAX_TEXT_LENGTH:
+        return [Ignored("malformed", _topic_of(message))]
+    try:
+        body = _parse_routine(text)
+        if type(body) is _RoutinePose:
+            return _read_pose_and_map(body.data, known_map)
+        return [_read_control(body.data)]
+    except _MALFORMED:
+        return _decode_any(message, known_map)
+
+
+def _decode_any(message: SlamText, known_map: str | None) -> list[Report | Ignored]:
+    """Reads the envelope first, so that a warning counts even if the data beside it is malformed."""
     readings: list[Report | Ignored] = []
     try:
         body = _parse(message.text)
@@ -113,10 +146,7 @@ def decode(message: SlamText, known_map: str | None = None) -> list[Report | Ign
                 readings.append(notice)
 
         if body.type == "pos_info":
-            data = _parse_pose(body.data)
-            readings.append(_read_pose(data.currentPose, mapping=False))
-            if data.address != known_map and isinstance(data.address, str):
-                readings.append(LoadedMap(data.address[:_MAX_ADDRESS_LENGTH]))
+            readings += _read_pose_and_map(_parse_pose(body.data), known_map)
         elif body.type in _READERS:
             readings.append(_READERS[body.type](body.data))
         elif not readings:
@@ -127,8 +157,6 @@ def decode(message: SlamText, known_map: str | None = None) -> list[Report | Ign
 
 
 def _parse(text: str) -> _Envelope:
-    if len(text) > _MAX_TEXT_LENGTH:
-        raise ValueError("too long")
     try:
         return _parse_envelope(text)
     except (msgspec.DecodeError, UnicodeError):
@@ -151,16 +179,22 @@ def _read_notice(body: _Envelope) -> Notice:
     return Notice(code, body.info[:_MAX_INFO_LENGTH] if isinstance(body.info, str) else "")
 
 
-def _read_pose(pose: _CurrentPose, *, mapping: bool) -> PoseReport:
+def _read_pose_and_map(data: _PoseData, known_map: str | None) -> list[Report | Ignored]:
+    pose = _read_pose(data.currentPose)
+    if data.address != known_map and isinstance(data.address, str):
+        return [pose, LoadedMap(data.address[:_MAX_ADDRESS_LENGTH])]
+    return [pose]
+
+
+def _read_pose(pose: _CurrentPose, *, mapping: bool = False) -> PoseReport:
     w, x, y, z = pose.q_w, pose.q_x, pose.q_y, pose.q_z
     if not 0.5 < w * w + x * x + y * y + z * z < 1.5:
         raise ValueError("not a unit quaternion")
     yaw = yaw_of(w, x, y, z)
-    return PoseReport(round(pose.x * 1e4) / 1e4, round(pose.y * 1e4) / 1e4, round(yaw * 1e4) / 1e4, mapping)
+    return _new_pose_report((round(pose.x * 1e4) / 1e4, round(pose.y * 1e4) / 1e4, round(yaw * 1e4) / 1e4, mapping))
 
 
-def _read_control(text: msgspec.Raw) -> ControlReport:
-    data = _parse_control(text)
+def _read_control(data: _ControlData) -> ControlReport:
     return ControlReport(
         data.is_arrived is True,
         data.stateMachine.isPause is True,
@@ -183,10 +217,10 @@ def _read_health(text: msgspec.Raw) -> Health:
     )
 
 
-# By the message's `type`. pos_info may give two readings, so `decode` reads it itself.
+# By the message's `type`. pos_info may give two readings, so `_decode_any` reads it itself.
 _READERS: dict[str, Callable[[msgspec.Raw], Report]] = {
     "mapping_info": lambda text: _read_pose(_parse_pose(text).currentPose, mapping=True),
-    "ctrl_info": _read_control,
+    "ctrl_info": lambda text: _read_control(_parse_control(text)),
     "task_result": lambda text: TaskResult(_parse_task(text).is_arrived is True),
     "robot_data": _read_health,
 }

@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from g1bt.common.geometry import Pose, format_point, wrap
+from g1bt.common.geometry import Pose, format_point, new_pose, wrap
 from g1bt.robot.readings import PoseReport
 from g1bt.robot.sensing.track import Track
 from g1bt.robot.sensing.track_fit import TrackFit
@@ -74,7 +74,7 @@ class Localisation:
                 return
             self.mapping = True
 
-        pose = Pose(report.x, report.y, report.yaw)
+        pose = new_pose(report[:3])
         # While mapping, the pose jumps for good reason whenever a loop is closed.
         jump = None if self.fix is None or self.mapping else self._jump(now, self.fix, pose)
         if jump is None:

@@ -4,7 +4,7 @@ import math
 from collections import deque
 from typing import Literal
 
-from g1bt.common.geometry import Pose, wrap
+from g1bt.common.geometry import Pose, new_pose, wrap
 
 # Speed is the slope of the track over this time.
 WINDOW_S = 1.0
@@ -53,7 +53,7 @@ class Track:
 
     @property
     def pose(self) -> Pose:
-        return Pose(self._x, self._y, self._yaw)
+        return new_pose((self._x, self._y, self._yaw))
 
     @property
     def distance(self) -> float:

@@ -31,9 +31,12 @@ def apply(kind: Kind, function: Callable[..., Any], *operands: Term, dimension: 
     if all(operand.is_constant for operand in operands):
         return constant(function(*(operand.constant_value for operand in operands)), dimension)
     evaluators = [operand.evaluate for operand in operands]
-    # Guards are evaluated on every tick, so the usual case builds no list.
+    # Guards are evaluated on every tick, so the usual cases build no list.
     if len(evaluators) == 2:
         left, right = evaluators
+        if operands[1].is_constant:
+            limit = operands[1].constant_value
+            return Term(kind, lambda lookup: function(left(lookup), limit), dimension=dimension)
         return Term(kind, lambda lookup: function(left(lookup), right(lookup)), dimension=dimension)
     return Term(kind, lambda lookup: function(*[evaluate(lookup) for evaluate in evaluators]), dimension=dimension)
 

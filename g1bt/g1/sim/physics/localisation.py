@@ -6,8 +6,8 @@ from pathlib import PurePosixPath
 from typing import Literal
 
 from g1bt.common.geometry import Point, Pose, wrap
+from g1bt.common.named_tuples import fast_constructor
 from g1bt.g1.sim.clock import RATE_HZ, SimClock
-from g1bt.g1.sim.fast import fast_constructor
 from g1bt.g1.sim.faults.quirks import Quirks
 from g1bt.g1.sim.physics.dynamics import MAX_TURN_RATE_RAD_PER_S, BodyDynamics
 from g1bt.g1.sim.physics.pace import SWAY_ANGLE_RAD, SWAY_PERIOD_S, SWAY_SIDEWAYS_M

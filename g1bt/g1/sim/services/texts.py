@@ -10,9 +10,9 @@ from functools import lru_cache, partial
 from typing import NamedTuple
 
 from g1bt.common.geometry import Pose
+from g1bt.common.named_tuples import fast_constructor
 from g1bt.g1.protocol.messages import SlamText
 from g1bt.g1.sim.clock import RATE_HZ, SimClock
-from g1bt.g1.sim.fast import fast_constructor
 from g1bt.g1.sim.faults.events import MOTOR_COUNT
 from g1bt.g1.sim.faults.quirks import Quirks
 from g1bt.g1.sim.physics.dynamics import BodyDynamics
