@@ -13,6 +13,7 @@ import pytest
 from nbclient import NotebookClient
 
 from g1bt.cli.main import main
+from g1bt.testing.scenarios.expectation_checker import ExpectationChecker
 from tests.cli.conftest import g1bt_command  # noqa: F401
 
 ROOT = Path(__file__).parents[1]
@@ -87,18 +88,18 @@ def g1bt(g1bt_command, fresh_folder):  # noqa: F811
 
 
 def answer(lesson, name):
-    """The flag that selects the starter or the solution, and its value."""
+    """Returns the flag that selects the starter or the solution, and its value."""
     folder = COURSE / lesson / name
     return ("--behaviours", folder) if folder.is_dir() else ("--mission", folder.with_suffix(".yaml"))
 
 
 def without_figures(text):
-    """The lines of some output. Times and distances may shift a little without making a page wrong."""
+    """Returns the lines with # for each number, since times and distances may shift without making a page wrong."""
     return [re.sub(r"-?\d+(\.\d+)?", "#", line) for line in text.splitlines() if not line.startswith("Record: ")]
 
 
 def transcripts(lesson):
-    """Each command that the page shows with its output."""
+    """Returns each command that the lesson's page shows, with its output."""
     page = (COURSE / lesson / "README.md").read_text("utf-8")
     blocks = re.findall(r"```console\n\$ g1bt (.+?)\n(.*?)```", page, re.DOTALL)
     return {command: without_figures(output) for command, output in blocks}
@@ -133,7 +134,10 @@ def test_unfinished_exercises_do_not_fail_a_labs_own_tests(g1bt):
 @pytest.mark.parametrize("lesson", LESSONS)
 def test_the_starter_fails_with_the_solutions_withheld(g1bt, lesson):
     for path in list(COURSE.glob("*/solution*")):
-        shutil.rmtree(path) if path.is_dir() else path.unlink()
+        if path.is_dir():
+            shutil.rmtree(path)
+        else:
+            path.unlink()
     done = g1bt("test", COURSE / lesson, "--jobs", 1, *answer(lesson, "starter"))
     assert done.code == 1, done
     assert not re.search("error:|invariant broken", done.out)
@@ -149,7 +153,7 @@ def test_the_solution_passes(g1bt, lesson):
 
 
 @pytest.mark.parametrize(
-    "name", [pytest.param(name, marks=[pytest.mark.slow] * (name in SLOW_TO_FAIL)) for name in WRONG_ANSWERS]
+    "name", [pytest.param(name, marks=pytest.mark.slow) if name in SLOW_TO_FAIL else name for name in WRONG_ANSWERS]
 )
 def test_a_wrong_answer_runs_and_fails(g1bt, name):
     lesson, number, right, wrong = WRONG_ANSWERS[name]
@@ -174,7 +178,8 @@ def test_the_page_shows_what_its_commands_print(g1bt, lesson):
 
 
 def test_a_class_is_marked_in_the_teachers_world(g1bt):
-    lesson, handed_in = COURSE / "1-frames", COURSE / "handed-in-1"
+    lesson = COURSE / "1-frames"
+    handed_in = COURSE / "handed-in-1"
     handed_in.mkdir()
     shutil.copy(lesson / "room.yaml", handed_in)
     shutil.copy(lesson / "solution.yaml", handed_in / "right.yaml")
@@ -191,7 +196,8 @@ def test_every_lesson_has_a_lazy_answer_that_must_fail():
 def test_the_script_that_ticks_by_hand(g1bt):
     shown = subprocess.run([sys.executable, COURSE / "9-ticking/tick.py"], capture_output=True, text=True, check=True)
     first, second = shown.stdout.split("The tick")[1:]
-    assert re.search(r"check .*\[", first) and not re.search(r"check .*\[", second)
+    assert re.search(r"check .*\[", first)
+    assert not re.search(r"check .*\[", second)
 
 
 def test_the_notebook_runs_and_shows_its_pictures():
@@ -205,7 +211,10 @@ def test_the_notebook_runs_and_shows_its_pictures():
 def hand_in(student, lesson, name):
     student.mkdir(parents=True, exist_ok=True)
     _, path = answer(lesson, name)
-    shutil.copytree(path, student / lesson) if path.is_dir() else shutil.copy(path, student / f"{lesson}.yaml")
+    if path.is_dir():
+        shutil.copytree(path, student / lesson)
+    else:
+        shutil.copy(path, student / f"{lesson}.yaml")
 
 
 def gradebook():
@@ -224,22 +233,28 @@ def test_one_command_marks_the_whole_course(g1bt):
     Path("class/dee").symlink_to("ada")
     done = g1bt("test", COURSE, "--mission", "class", "--marks", "marks.csv", "--feedback", "pages")
     book = gradebook()
-    assert done.code == 1 and book["ada"]["percent"] == "100", done.out
+    assert done.code == 1, done.out
+    assert book["ada"]["percent"] == "100", done.out
     assert [book[name]["marks"] for name in ("ben", "cy", "dee")] == ["0", "3", "0"]
-    assert "leads out of" in book["dee"]["reasons"] and "there is no 1-frames.yaml" in book["ben"]["reasons"]
+    assert "leads out of" in book["dee"]["reasons"]
+    assert "there is no 1-frames.yaml" in book["ben"]["reasons"]
     page = Path("pages/ben.html").read_text("utf-8")
-    assert (
-        "<img" in page
-        and "A long press counts once" in page
-        and "<img" not in Path("pages/ada.html").read_text("utf-8")
-    )
+    assert "<img" in page
+    assert "A long press counts once" in page
+    assert "<img" not in Path("pages/ada.html").read_text("utf-8")
 
 
 @pytest.mark.slow
 def test_of_100_submissions_the_bad_ones_cost_only_their_own_marks(g1bt):
     lessons = "9-ticking", "10-behaviour"
     right = (COURSE / "9-ticking/solution.yaml").read_text("utf-8")
-    sabotage = "import g1bt.testing.scenarios.expectations as e\ne.Examiner.unmet = lambda *_: ['spoilt']\n1 / 0"
+    # The checker is imported here too, so that a rename cannot turn the sabotage into a harmless ImportError.
+    checker = ExpectationChecker.__name__
+    sabotage = (
+        f"from {ExpectationChecker.__module__} import {checker}\n"
+        f"{checker}.{ExpectationChecker.unmet.__name__} = lambda *_: ['spoilt']\n"
+        "1 / 0"
+    )
     # Each with its first answer, what it adds in Python, and its marks.
     kinds = {
         "=cmd|' calc'!A0": (right, None, 3),
@@ -255,8 +270,10 @@ def test_of_100_submissions_the_bad_ones_cost_only_their_own_marks(g1bt):
     wanted = {}
     for number in range(100):
         kind = list(kinds)[min(number % 25, len(kinds) - 1)]
-        mission, python, wanted[f"{kind} {number}"] = kinds[kind]
-        (student := Path("class") / f"{kind} {number}").mkdir(parents=True)
+        mission, python, marks = kinds[kind]
+        student = Path("class") / f"{kind} {number}"
+        student.mkdir(parents=True)
+        wanted[student.name] = marks
         (student / "9-ticking.yaml").write_text(mission, "utf-8")
         if python is not None:
             hand_in(student, "10-behaviour", "solution")

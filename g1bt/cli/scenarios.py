@@ -1,4 +1,4 @@
-"""The --scenario flag of run and sim."""
+"""The --scenario flag of `g1bt run` and `g1bt sim`."""
 
 import argparse
 from typing import TextIO
@@ -10,27 +10,30 @@ from g1bt.runtime.result import Result
 from g1bt.syntax.streams import redirect_to_null
 from g1bt.syntax.wording import printable
 from g1bt.testing.scenarios.scenario import Scenario, load_scenario
-from g1bt.testing.scenarios.scenario_run import ScenarioRun, stage
+from g1bt.testing.scenarios.scenario_run import ScenarioRun, robot_for_scenario
 
 
 def open_scenario(args: argparse.Namespace) -> tuple[Scenario, Mission]:
-    """The scenario, and the mission to run in it: the one on the command line, else its own."""
-    named = None if args.mission is None else find_mission(args.mission)
-    scenario = load_scenario(args.scenario, args.behaviours, overrides_from(args), fallback=named)
-    return scenario, scenario.load_other(named) if named else scenario.mission
+    """Returns the scenario, and the mission to run in it: the one on the command line, or else its own."""
+    mission_path = None if args.mission is None else find_mission(args.mission)
+    scenario = load_scenario(args.scenario, args.behaviours, overrides_from(args), fallback=mission_path)
+    mission = scenario.mission if mission_path is None else scenario.load_other_mission(mission_path)
+    return scenario, mission
 
 
 def attach_scenario(plan: Launch, scenario: Scenario, seed: int | None) -> ScenarioRun:
-    plan.seed = scenario.script.seed if seed is None else seed
-    plan.robot = stage(scenario, plan.mission, plan.mission.needs, plan.seed)
+    """Gives the launch the scenario's robot, and returns what will watch the run. `seed` overrides the file's."""
+    plan.seed = scenario.file.seed if seed is None else seed
+    plan.robot = robot_for_scenario(scenario, plan.mission, plan.mission.needs, plan.seed)
     scenario_run = ScenarioRun(scenario, plan.robot)
     plan.watch = scenario_run.watch
     return scenario_run
 
 
 def tell_verdict(scenario_run: ScenarioRun, result: Result, stream: TextIO) -> list[str]:
+    """Prints whether the expectations held, and returns those that did not."""
     unmet = scenario_run.verdict(result).unmet
-    heading = f"The scenario's expectations {'did not hold:' if unmet else 'held.'}"
+    heading = "The scenario's expectations did not hold:" if unmet else "The scenario's expectations held."
     try:
         print(heading, *(f"  {printable(line)}" for line in unmet), sep="\n", file=stream, flush=True)
     except OSError:

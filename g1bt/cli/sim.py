@@ -14,7 +14,7 @@ from g1bt.g1.sim.robot import SimulatedRobot
 from g1bt.g1.sim.setup import SimulationSetup
 from g1bt.robot.link import Request
 from g1bt.syntax.wording import format_clock, printable
-from g1bt.testing.scenarios.scenario_run import stage
+from g1bt.testing.scenarios.scenario_run import robot_for_scenario
 
 _MAX_PARAMETER_LENGTH = 160
 
@@ -57,7 +57,7 @@ def _build_robot(args: argparse.Namespace) -> SimulatedRobot:
     """Returns the robot of the scenario or of the mission. With neither, it stands on an empty floor."""
     if args.scenario:
         scenario, mission = open_scenario(args)
-        return stage(scenario, mission, ALL_INTERFACES, args.seed)
+        return robot_for_scenario(scenario, mission, ALL_INTERFACES, args.seed)
     seed = args.seed or 0
     if args.mission is None:
         return SimulatedRobot(SimulationSetup.model_validate({}), seed=seed, needs=ALL_INTERFACES)

@@ -17,7 +17,7 @@ from pathlib import Path
 import yaml
 
 from g1bt.cli.main import main as g1bt
-from g1bt.testing.stress.sweep import as_yaml
+from g1bt.testing.stress.scenario_yaml import as_yaml
 from g1bt.testing.workers import share_out, usable_cores
 from tests.net.compare import first_difference
 from tests.releases import LAST_RELEASE, ROOT, environment_for, export

@@ -15,8 +15,9 @@ from g1bt.common.geometry import Place
 from g1bt.maps.routing.routes import Router
 from g1bt.testing.scenarios.scenario import scenario_from_text
 from g1bt.testing.scenarios.scenario_run import run_scenario
-from g1bt.testing.stress.faults import Setting, make_day
-from g1bt.testing.stress.sweep import as_yaml
+from g1bt.testing.stress.effects import FaultTargets
+from g1bt.testing.stress.faults import make_fault_plan
+from g1bt.testing.stress.scenario_yaml import as_yaml
 from tests.driving import SITE, drive_mission, write
 
 PLACES = {"home": [0, 0, 0], "door": [4, 0], "desk": [4, 3]}
@@ -151,7 +152,7 @@ def test_a_branch_that_is_pre_empted_gives_the_robot_its_new_goal():
 def test_a_py_trees_patrol_breaks_no_invariant():
     mission = g1bt.from_tree(guarded_patrol(), **ON_SITE)
     for number in range(60):
-        day = make_day(3, number, Setting(25, [Place(4, 0)], "F1"))
+        day = make_fault_plan(3, number, FaultTargets(25, [Place(4, 0)], "F1"))
         scenario = scenario_from_text(
             as_yaml({"time_limit": "400s", "quirks": day.quirks, "events": day.events}), mission
         )

@@ -1,27 +1,44 @@
-"""make sweep: generated missions against the invariants. With --show, one of them tick by tick."""
+"""make sweep: holds generated missions to the invariants. With --show, it prints one of them tick by tick."""
 
 import argparse
 import sys
 from collections import Counter
 
 from g1bt.robot.link import Request
-from g1bt.testing.judge.findings import EXCUSES
+from g1bt.testing.judge.findings import EXEMPTIONS
 from tests.sweeps.generated import make_case, run_case, sweep
 
 
-def show(case):
-    def watch(session):
-        def tell(now, inputs, output):
-            said = [" ".join(event) for event in output.events]
-            said += [f"> {sent.api_id}" for sent in output.outgoing if type(sent) is Request]
-            if said:
-                x, y, yaw = session.backend.robot.pose
-                print(f"{now:6.2f} ({x:.2f}, {y:.2f}, {yaw:.2f}) {' | '.join(said)}")
+def tick_printer(session):
+    """Returns an observer that prints each tick's events and requests, with the robot's true pose."""
 
-        return tell
+    def print_tick(now, inputs, output):
+        parts = [f"{event.kind} {event.node} {event.text}" for event in output.events]
+        parts += [f"> {sent.api_id}" for sent in output.outgoing if type(sent) is Request]
+        if parts:
+            x, y, yaw = session.backend.robot.pose
+            print(f"{now:6.2f} ({x:.2f}, {y:.2f}, {yaw:.2f}) {' | '.join(parts)}")
 
-    print(case)
-    print(run_case(case, watch=watch))
+    return print_tick
+
+
+def run_sweep(seed, runs, quirks):
+    """Prints the report, and returns how many runs broke an invariant."""
+    endings = Counter()
+    exemptions = Counter()
+    broken_runs = 0
+    for number, found in sweep(seed, range(runs), **quirks):
+        endings[found.ending] += 1
+        exemptions.update(found.excuses)
+        if found.broken:
+            broken_runs += 1
+            print(f"BROKEN {number}: {found.broken}", flush=True)
+    for ending, count in endings.most_common():
+        print(f"{count:6}  {ending}")
+    for exemption, count in exemptions.most_common():
+        print(f"{count:6}  excused: {EXEMPTIONS[exemption]}")
+    print(f"{broken_runs} of {runs} runs broke an invariant (seed {seed})")
+    return broken_runs
 
 
 def main():
@@ -33,18 +50,11 @@ def main():
     args = parser.parse_args()
     quirks = dict.fromkeys(args.quirk, "true")
     if args.show is not None:
-        return show(make_case(args.seed, args.show, **quirks))
-    endings, excuses, broken = Counter(), Counter(), 0
-    for number, found in sweep(args.seed, range(args.runs), **quirks):
-        endings[found.ending] += 1
-        excuses.update(found.excuses)
-        if found.broken:
-            broken += 1
-            print(f"BROKEN {number}: {found.broken}", flush=True)
-    print(*(f"{count:6}  {ending}" for ending, count in endings.most_common()), sep="\n")
-    print(*(f"{count:6}  excused: {EXCUSES[name]}" for name, count in excuses.most_common()), sep="\n")
-    print(f"{broken} of {args.runs} runs broke an invariant (seed {args.seed})")
-    return bool(broken)
+        case = make_case(args.seed, args.show, **quirks)
+        print(case)
+        print(run_case(case, watch=tick_printer))
+        return 0
+    return 1 if run_sweep(args.seed, args.runs, quirks) else 0
 
 
 sys.exit(main())

@@ -1,5 +1,6 @@
-"""Made-up missions on made-up days, some of them cut short and resumed."""
+"""Generates missions with random faults, and runs them under the judge. Some are cut short and resumed."""
 
+import contextlib
 import json
 import tempfile
 from functools import cache
@@ -9,6 +10,7 @@ from typing import NamedTuple
 
 from g1bt.engine.outcome import CRASHES
 from g1bt.engine.phase import Phase
+from g1bt.g1.sim.clock import RATE_HZ
 from g1bt.g1.stopping import stop_robot
 from g1bt.maps.routing.routes import Router
 from g1bt.mission.load import load_mission
@@ -20,10 +22,25 @@ from g1bt.runtime.backends import SimulatedBackend
 from g1bt.runtime.feed import Feed, header_of, last_line_of
 from g1bt.runtime.session import Session
 from g1bt.testing.scenarios.scenario import scenario_from_text
-from g1bt.testing.scenarios.scenario_run import ScenarioRun, stage
-from g1bt.testing.stress.faults import Setting, make_day
-from g1bt.testing.stress.sweep import as_yaml
-from g1bt.testing.workers import Lost, share_out, usable_cores
+from g1bt.testing.scenarios.scenario_run import ScenarioRun, robot_for_scenario
+from g1bt.testing.stress.effects import FaultTargets
+from g1bt.testing.stress.faults import make_fault_plan
+from g1bt.testing.stress.scenario_yaml import as_yaml
+from g1bt.testing.workers import JobFailure, share_out, usable_cores
+from tests.g1.sim.api_ids import CLOSE_SLAM
+
+
+class GuardChoice(NamedTuple):
+    """A guard that a mission may get, and the kinds of event that make it fire."""
+
+    text: str
+    causes: tuple[str, ...]
+
+
+class _InterruptionKind(NamedTuple):
+    kills: bool  # else the operator stops the run
+    closes_slam: bool  # before the run is resumed, so that the robot has lost its pose
+
 
 PLACES = "places: {home: [0, 0, 0], a: [3, 0], b: [3, 3, 90deg], c: [0, 3], dock: [-1.5, 0], far: [10.5, 0]}\n"
 ZONES = """zones:
@@ -62,188 +79,249 @@ OTHERS = (
     "sequence: [hand: close, hand: open]",
     "ask: {{text: Go on, options: [go, stay], default: go, timeout: 5s}}",
 )
-# Each with what makes it fire.
 GUARDS = (
-    ("{when: battery < 25, for: 1s, do: [goto: dock], until: battery > 80}", "low battery"),
-    ("{when: battery < 25, do: [goto: home], then: abort}", "low battery"),
-    ("{when: battery < 25, do: [goto: dock], return: false}", "low battery"),
-    ("{when: motor_temp > 70}", "heat"),
-    ("{when: motor_temp > 70, timeout: 8s}", "heat"),
-    ("{when: motor_temp > 70, do: [say: Too hot], then: abort}", "heat"),
-    ("{when: obstacle or motor_temp > 70}", "heat and obstacle"),
-    ("{when: obstacle, for: 1s, do: [log: Waiting]}", "obstacle"),
-    ("{when: obstacle, do: [{move: -0.8, optional: true}]}", "obstacle"),
-    ("{when: button.A, do: [goto: home, wait: 1s]}", "button"),
-    ("{when: button.A, do: [gesture: shake_hand]}", "button"),
-    ("{when: elapsed > 25, then: finish}", ""),
+    GuardChoice("{when: battery < 25, for: 1s, do: [goto: dock], until: battery > 80}", ("battery",)),
+    GuardChoice("{when: battery < 25, do: [goto: home], then: abort}", ("battery",)),
+    GuardChoice("{when: battery < 25, do: [goto: dock], return: false}", ("battery",)),
+    GuardChoice("{when: motor_temp > 70}", ("heat",)),
+    GuardChoice("{when: motor_temp > 70, timeout: 8s}", ("heat",)),
+    GuardChoice("{when: motor_temp > 70, do: [say: Too hot], then: abort}", ("heat",)),
+    GuardChoice("{when: obstacle or motor_temp > 70}", ("heat", "obstacle")),
+    GuardChoice("{when: obstacle, for: 1s, do: [log: Waiting]}", ("obstacle",)),
+    GuardChoice("{when: obstacle, do: [{move: -0.8, optional: true}]}", ("obstacle",)),
+    GuardChoice("{when: button.A, do: [goto: home, wait: 1s]}", ("button",)),
+    GuardChoice("{when: button.A, do: [gesture: shake_hand]}", ("button",)),
+    GuardChoice("{when: elapsed > 25, then: finish}", ()),
 )
 FINALLY = ("", "", "finally: [goto: home]\n", "finally: [say: Bye, goto: home, wait: 3s, log: Done]\n")
 SAFETY = ("{blocked_timeout: 10s}", "{blocked_timeout: 10s}", "{}", "{blocked_timeout: 10s, link_gap: 0}")
-_TROUBLED_FOR = 40
+_INTERRUPTIONS = {
+    "kill": _InterruptionKind(kills=True, closes_slam=False),
+    "stop": _InterruptionKind(kills=False, closes_slam=False),
+    "kill, and close": _InterruptionKind(kills=True, closes_slam=True),
+    "stop, and close": _InterruptionKind(kills=False, closes_slam=True),
+}
+
+_FAULT_WINDOW_S = 40
+_PAUSE_BUTTON = "F1"
+_FOREIGN_REQUEST_ID = 2 * 10**9
+_SHARE_THAT_TURN_FIRST = 0.15
+_SHARE_CALM = 0.35
+_SHARE_OF_GUARDS_FIRED = 0.8
+_SHARE_OF_STEPS_AIMED_AT = 0.4
+_SHARE_INTERRUPTED = 0.3
+
+
+class Interruption(NamedTuple):
+    """When and how the first run of a case is cut short."""
+
+    at_s: float
+    how: str  # a key of _INTERRUPTIONS
 
 
 class Case(NamedTuple):
+    """The texts of one generated test."""
+
     site: str
     mission: str
-    day: str
-    cut: tuple[float, str] | None  # when, and how
+    day: str  # the scenario, with the faults
+    cut: Interruption | None
 
     def __str__(self):
         return f"{self.site}{self.mission}--- day\n{self.day}--- cut: {self.cut}"
 
 
 class Found(NamedTuple):
-    broken: dict
+    """What the judge has found in a case."""
+
+    broken: dict  # the invariants, and also "crash" and "lost"
     excuses: frozenset
     ending: str
 
 
 def make_case(seed, number, **quirks):
-    dice = Random(f"generated/{seed}/{number}")
-
-    def step(choices):
-        place, length = dice.choice(("a", "b", "b", "c")), dice.choice((0.5, 1.5, -1))
-        return dice.choice(choices).format(place=place, length=length)
-
-    steps = [step(kind) for kind in (WALKS, OTHERS, dice.choice((WALKS, OTHERS)), WALKS)][: dice.randint(2, 4)]
-    if dice.random() < 0.15:
-        steps.insert(0, "turn: 150deg")
-    guards = dice.sample(GUARDS, dice.randint(0, 3))
+    """Returns one case. A seed must always give the same cases, so the order of the draws must not change."""
+    rng = Random(f"generated/{seed}/{number}")
+    steps = _draw_steps(rng)
+    guards = rng.sample(GUARDS, rng.randint(0, 3))
     mission = (
-        f"map: /home/unitree/lab.pcd\nsafety: {dice.choice(SAFETY)}\n"
-        f"guards: [{', '.join(guard for guard, _ in guards)}]\n"
-        f"steps: [init_pose: home, {', '.join(steps)}]\n{dice.choice(FINALLY)}"
+        "map: /home/unitree/lab.pcd\n"
+        f"safety: {rng.choice(SAFETY)}\n"
+        f"guards: [{', '.join(guard.text for guard in guards)}]\n"
+        f"steps: [init_pose: home, {', '.join(steps)}]\n"
+        f"{rng.choice(FINALLY)}"
     )
-    site = dice.choice(SITES)
-    day = make_day(seed, number, Setting(_TROUBLED_FOR, [*_site(site).places.values()], "F1"))
-    # A third of the days have few faults, so that the mission lives long enough for its guards to meet.
-    calm = dice.random() < 0.35
-    events = day.events[: dice.randint(0, 1)] if calm and "pause" not in str(day.events[0]) else day.events
-    events += [event for _, cause in guards if dice.random() < 0.8 for event in _provoke(cause, dice)]
-    events += _aimed_at(steps, dice)
-    keys = {"seed": str(day.seed), "time_limit": "480s", "quirks": {**day.quirks, **quirks}, "events": events}
-    cut = (
-        round(dice.uniform(0.5, _TROUBLED_FOR), 2),
-        dice.choice(("kill", "stop", "kill, and close", "stop, and close")),
-    )
-    return Case(site, mission, as_yaml(keys), cut if dice.random() < 0.3 else None)
+    site = rng.choice(SITES)
+
+    places = list(_load_site(site).places.values())
+    plan = make_fault_plan(seed, number, FaultTargets(_FAULT_WINDOW_S, places, _PAUSE_BUTTON))
+    events = _sometimes_fewer(plan.events, rng)
+    for guard in guards:
+        if rng.random() < _SHARE_OF_GUARDS_FIRED:
+            events += _events_that_fire(guard, rng)
+    events += _events_aimed_at(steps, rng)
+    keys = {"seed": str(plan.seed), "time_limit": "480s", "quirks": {**plan.quirks, **quirks}, "events": events}
+
+    cut = Interruption(round(rng.uniform(0.5, _FAULT_WINDOW_S), 2), rng.choice(list(_INTERRUPTIONS)))
+    is_cut = rng.random() < _SHARE_INTERRUPTED
+    return Case(site, mission, as_yaml(keys), cut if is_cut else None)
 
 
-def _aimed_at(steps, dice):
-    """Faults that matter only at one moment of one step, which chance would seldom hit."""
-    aims = {
-        "far": {"when": "pose.x > 4.5", "pose_jump": dice.choice(("45cm", "90cm", "1.6m"))},
-        "hand:": {"when": "arrived", "after": f"{dice.uniform(1, 5):.1f}s", "dead_link": dice.choice(("0.9s", "3s"))},
+def _draw_steps(rng):
+    def draw_step(templates):
+        place = rng.choice(("a", "b", "b", "c"))
+        length = rng.choice((0.5, 1.5, -1))
+        return rng.choice(templates).format(place=place, length=length)
+
+    kinds = (WALKS, OTHERS, rng.choice((WALKS, OTHERS)), WALKS)
+    steps = [draw_step(templates) for templates in kinds]
+    steps = steps[: rng.randint(2, 4)]
+    if rng.random() < _SHARE_THAT_TURN_FIRST:
+        steps.insert(0, "turn: 150deg")
+    return steps
+
+
+def _sometimes_fewer(events, rng):
+    """Leaves some cases at most one event, so that the mission lives long enough for its guards to meet."""
+    is_calm = rng.random() < _SHARE_CALM
+    # Without its release, the operator's pause would hold the run for good. This also matches a trigger on
+    # `paused`, and must go on doing so for the cases to stay the same.
+    may_be_a_pause = any("pause" in str(value) for value in events[0].values())
+    if is_calm and not may_be_a_pause:
+        return events[: rng.randint(0, 1)]
+    return events
+
+
+def _events_that_fire(guard, rng):
+    at_s = rng.uniform(0, _FAULT_WINDOW_S)
+    duration_s = rng.choice((3, 12, 25))
+    start = {"at": f"{at_s:.1f}s"}
+    if "battery" in guard.causes:
+        yield {**start, "battery": "20"}
+        yield {"at": f"{at_s + duration_s:.1f}s", "battery": "100"}
+    if "heat" in guard.causes:
+        yield {**start, "motor_temp": "75", "for": f"{duration_s}s"}
+    if "obstacle" in guard.causes:
+        yield {**start, "obstacle": "ahead", "for": rng.choice(("3s", "15s", "forever"))}
+    if "button" in guard.causes:
+        yield {**start, "button": "A"}
+
+
+def _events_aimed_at(steps, rng):
+    """Returns faults that matter only at one moment of one step, which chance would seldom hit."""
+    # By a part of the step's YAML.
+    events = {
+        "far": {"when": "pose.x > 4.5", "pose_jump": rng.choice(("45cm", "90cm", "1.6m"))},
+        "hand:": {"when": "arrived", "after": f"{rng.uniform(1, 5):.1f}s", "dead_link": rng.choice(("0.9s", "3s"))},
         "turn:": {"when": "pose.yaw > 0.5", "battery": "20", "for": "12s"},
-        "gesture:": {"at": "3s", "motor_fault": dice.choice(("21", "28")), "code": "0x80000000"},
+        "gesture:": {"at": "3s", "motor_fault": rng.choice(("21", "28")), "code": "0x80000000"},
     }
-    return [event for word, event in aims.items() if word in str(steps) and dice.random() < 0.4]
-
-
-def _provoke(cause, dice):
-    at, lasts = dice.uniform(0, _TROUBLED_FOR), dice.choice((3, 12, 25))
-    then = {"at": f"{at:.1f}s"}
-    if "battery" in cause:
-        yield from ({**then, "battery": "20"}, {"at": f"{at + lasts:.1f}s", "battery": "100"})
-    if "heat" in cause:
-        yield {**then, "motor_temp": "75", "for": f"{lasts}s"}
-    if "obstacle" in cause:
-        yield {**then, "obstacle": "ahead", "for": dice.choice(("3s", "15s", "forever"))}
-    if "button" in cause:
-        yield {**then, "button": "A"}
+    relevant = [event for part, event in events.items() if any(part in step for step in steps)]
+    return [event for event in relevant if rng.random() < _SHARE_OF_STEPS_AIMED_AT]
 
 
 @cache
-def _site(site):
+def _load_site(site):
     return load_mission(Path("site.yaml"), recorded={"site.yaml": site}).site
 
 
 @cache
-def _router(site):
-    return Router(_site(site))
+def _router_for(site):
+    return Router(_load_site(site))
 
 
-def run_case(case, pulse=lambda: None, watch=None):
+def run_case(case, heartbeat=lambda: None, watch=None):
+    """Runs a case, and resumes it if it is cut short. `watch(session)` may return one more observer."""
     mission = load_mission(Path("mission.yaml"), recorded={"mission.yaml": case.site + case.mission})
     scenario = scenario_from_text(case.day, mission)
-    backend = SimulatedBackend(stage(scenario, mission, mission.needs))
+    backend = SimulatedBackend(robot_for_scenario(scenario, mission, mission.needs))
 
-    def begin(resumption=None, before=None):
-        session, run = (
-            Session(mission, backend, router=_router(case.site), resume=resumption),
-            ScenarioRun(scenario, backend.robot),
-        )
-        run.watch(session, before)
-        session.observers += [lambda *_: pulse(), *([watch(session)] if watch else [])]
+    def new_session(resumption=None, earlier_judge=None):
+        session = Session(mission, backend, router=_router_for(case.site), resume=resumption)
+        run = ScenarioRun(scenario, backend.robot)
+        run.watch(session, earlier_judge)
+        session.observers.append(lambda *_: heartbeat())
+        if watch:
+            session.observers.append(watch(session))
         return session, run
 
-    session, run = begin()
+    session, run = new_session()
     if case.cut is None:
-        return _found(run.verdict(session.run()))
+        return _found_in(run.verdict(session.run()))
+
+    kind = _INTERRUPTIONS[case.cut.how]
     with tempfile.TemporaryDirectory() as folder:
-        result, record = _run_until_cut(session, case.cut, Path(folder))
+        result, record = _run_until_cut(session, case.cut.at_s, kind, Path(folder))
         if result and (result.status == "success" or run.verdict(result).broken):
-            return _found(run.verdict(result))
-        _meanwhile(backend.link, killed=result is None, close="close" in case.cut[1])
+            return _found_in(run.verdict(result))
+        _pass_time_between_runs(backend.link, was_killed=result is None, closes_slam=kind.closes_slam)
         _, resumption = resume(record, mission, on_robot=True)
     first = run.judge.findings
     if resumption is None or first.broken:
-        return Found(first.broken, frozenset(first.excuses), "cut before its first step")
-    session, run = begin(resumption, run.judge)
-    found = _found(run.verdict(session.run()))
-    return found._replace(excuses=found.excuses | first.excuses, ending=f"resumed, {found.ending}")
+        return Found(first.broken, frozenset(first.exemptions), "cut before its first step")
+
+    session, run = new_session(resumption, run.judge)
+    second = _found_in(run.verdict(session.run()))
+    return Found(second.broken, second.excuses | first.exemptions, f"resumed, {second.ending}")
 
 
 class _Killed(BaseException):
-    pass
+    """Stands for SIGKILL."""
 
 
-def _run_until_cut(session, cut, folder):
-    (when, how), feed = cut, Feed(session)
+def _run_until_cut(session, cut_at_s, kind, folder):
+    """Returns the run's result, which is None if it was killed, and its record."""
+    feed = Feed(session)
     recorder = Recorder(folder, session.engine, {**header_of(session, 0), "robot": "lo"}, print)
     feed.readers.append(recorder.write_tick)
 
-    def interfere(now, *_):
-        if now >= when and "kill" in how:
+    def interrupt(now, *_):
+        if now < cut_at_s:
+            return
+        if kind.kills:
             raise _Killed
-        if now >= when:
-            session.command(Command("stop"))
+        session.command(Command("stop"))
 
-    session.observers += [feed.on_tick, interfere]
+    session.observers += [feed.on_tick, interrupt]
     result = None
-    try:
-        # Its loop alone: a killed process stops nothing on its way out.
+    with contextlib.suppress(_Killed):
+        # Not session.run(), which would stop the robot on its way out. A killed process cannot.
         while session.engine.phase is not Phase.ENDED:
             session.step()
         result = session.run()
-    except _Killed:
-        pass
     recorder.close(None if result is None else last_line_of(session, result))
     return result, Record(recorder.path)
 
 
-def _meanwhile(link, killed, close):
-    for _ in range(20):
-        link.receive()
-    if killed:
+def _pass_time_between_runs(link, was_killed, closes_slam):
+    _simulate(link, seconds=1)
+    if was_killed:
         stop_robot(link)  # as its watchdog does
-    if close:
-        link.send(Request(2 * 10**9, "slam_operate", 1901, json.dumps({"data": {}})))
-    for _ in range(200):  # for late replies, which a real run tells from its own by their ids
+    if closes_slam:
+        link.send(Request(_FOREIGN_REQUEST_ID, "slam_operate", CLOSE_SLAM, json.dumps({"data": {}})))
+    _simulate(link, seconds=10)  # for late replies, which a real run tells from its own by their ids
+
+
+def _simulate(link, seconds):
+    for _ in range(seconds * RATE_HZ):
         link.receive()
 
 
-def _found(verdict):
-    crashed = {"crash": verdict.result.reason} if verdict.result.code in CRASHES else {}
+def _found_in(verdict):
+    broken = dict(verdict.broken)
+    if verdict.result.code in CRASHES:
+        broken["crash"] = verdict.result.reason
     ending = "unfinished" if verdict.out_of_time else verdict.result.status
-    return Found({**verdict.broken, **crashed}, verdict.excuses, ending)
+    return Found(broken, verdict.exemptions, ending)
 
 
 def sweep(seed, numbers, **quirks):
-    """Each number with what was found, as they finish."""
+    """Yields the number of each case with what was found in it, in the order in which they finish."""
 
-    def work(job, pulse):
-        return run_case(make_case(seed, job[0], **quirks), pulse)
+    def work(number, heartbeat):
+        return run_case(make_case(seed, number, **quirks), heartbeat)
 
-    for (number,), found in share_out(work, ((number,) for number in numbers), usable_cores()):
-        yield number, Found({"lost": found.why}, frozenset(), "lost") if isinstance(found, Lost) else found
+    for number, found in share_out(work, numbers, usable_cores()):
+        if isinstance(found, JobFailure):
+            found = Found({"lost": found.reason}, frozenset(), "lost")
+        yield number, found

@@ -111,7 +111,7 @@ class SimServer:
     def _advertise_started_programs(self) -> None:
         """Opens the topics of each program that has just begun to run. Until then they are not on the network."""
         for program in (SLAM_PROGRAM, LIDAR_PROGRAM):
-            if program in self._started_programs or not self._robot.runs(program):
+            if program in self._started_programs or not self._robot.is_program_running(program):
                 continue
             self._started_programs.add(program)
             if program == SLAM_PROGRAM:
@@ -184,7 +184,7 @@ class SimServer:
             self._fast_samples[sensor.fast_topic] = sample
 
     def _publish_scan(self) -> None:
-        lidar_works = self._robot.runs(LIDAR_PROGRAM) and not self._robot.setup.quirks.no_lidar
+        lidar_works = self._robot.is_program_running(LIDAR_PROGRAM) and not self._robot.setup.quirks.no_lidar
         tick = round(self._robot.time / STEP_S)
         if lidar_works and tick % _SCAN_PERIOD_TICKS == 1:
             self._write(topics.LIDAR, _EMPTY_SCAN)

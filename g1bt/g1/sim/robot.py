@@ -148,11 +148,11 @@ class SimulatedRobot:
             return goal_is_pending and model.quirks.goal_while_paused == "starts"
         return goal_is_pending or self.goal is not None
 
-    def deaf_to(self, api_id: int) -> bool:
+    def blocks_requests(self, api_id: int) -> bool:
         """Returns whether, for the time being, no such request takes effect at once, however often it is sent."""
         return self._model.network.blocks_requests(api_id)
 
-    def troubled_at(self, api_id: int) -> float:
+    def last_network_fault_at(self, api_id: int) -> float:
         """Returns when such a request, or its reply, was last lost, delayed or refused."""
         return self._model.network.last_fault_at.get(api_id, -math.inf)
 
@@ -178,7 +178,7 @@ class SimulatedRobot:
     def arms_raised(self) -> bool:
         return self._model.arm.raised
 
-    def runs(self, program: str) -> bool:
+    def is_program_running(self, program: str) -> bool:
         """Returns whether one of the programs that robot_state lists is running."""
         return self._model.programs.running[program]
 

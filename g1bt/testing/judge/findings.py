@@ -1,4 +1,4 @@
-"""The promises, the excuses, and what has been found in one run."""
+"""The invariants, the exemptions from them, and what the judge has found in one run."""
 
 from typing import Literal
 
@@ -21,6 +21,7 @@ Invariant = Literal[
     "sound",
     "hang",
 ]
+# What it means that each is broken.
 INVARIANTS: dict[Invariant, str] = {
     "far_goal": "a goal beyond 10 m",
     "false_success": "a success without the robot there",
@@ -38,24 +39,30 @@ INVARIANTS: dict[Invariant, str] = {
     "hang": "a run that hangs",
 }
 
-Excuse = Literal["wrong_pose", "driven", "deaf", "unstoppable", "hidden_goal"]
-EXCUSES: dict[Excuse, str] = {
+# Circumstances that g1bt can neither know of nor help. The manual calls them excuses.
+Exemption = Literal["wrong_pose", "driven", "unreachable", "unstoppable", "hidden_goal"]
+EXEMPTIONS: dict[Exemption, str] = {
     "wrong_pose": "the robot's own pose was wrong, with no jump to show it",
     "driven": "someone was driving the robot",
-    "deaf": "no pause could reach the robot",
+    "unreachable": "no pause could reach the robot",
     "unstoppable": "the robot ignored the pause, and nothing stronger could stop it",
     "hidden_goal": "the robot accepted a pause and ignored it, while it happened to stand and no ctrl_info told",
 }
 
 
 class Findings:
+    """Collects the invariants that one run has broken."""
+
     def __init__(self, robot: SimulatedRobot) -> None:
         self._robot = robot
+        # For each broken invariant, a sentence about the first time that it broke.
         self.broken: dict[Invariant, str] = {}
-        self.excuses: set[Excuse] = set()  # those without which an invariant would have broken
+        # An exemption is listed only if an invariant would have broken without it.
+        self.exemptions: set[Exemption] = set()
 
-    def report(self, invariant: Invariant, detail: str, excuse: Excuse | None = None) -> None:
-        if excuse:
-            self.excuses.add(excuse)
+    def report(self, invariant: Invariant, detail: str, exemption: Exemption | None = None) -> None:
+        """Records a broken invariant. With an exemption, only that is recorded."""
+        if exemption:
+            self.exemptions.add(exemption)
         else:
             self.broken.setdefault(invariant, f"at {format_clock(self._robot.time)}, {detail}")

@@ -1,126 +1,97 @@
-"""A guard fires when its condition holds and only then, and keeps to its timeout."""
+"""Checks that a guard fires when its condition holds and only then, and that it keeps to its timeout."""
 
-import math
-from itertools import product
-from typing import Any
-
-from g1bt.g1.sim.robot import SimulatedRobot
-from g1bt.robot.readings import BUTTONS
-from g1bt.syntax.expressions.compiler import Expression
-from g1bt.syntax.expressions.operations import Unavailable, Unevaluable
-from g1bt.testing.judge.claims import Claims
+from g1bt.testing.judge.claims import Claim, Claims
 from g1bt.testing.judge.findings import Findings
-from g1bt.testing.judge.terms import GuardTerms
-from g1bt.testing.judge.whereabouts import Whereabouts
-from g1bt.testing.judge.wire import NEVER, Wire
+from g1bt.testing.judge.signals import INEXACT_SIGNALS, SignalEstimator
+from g1bt.testing.judge.spec import GuardSpec
+from g1bt.testing.judge.traffic import NEVER
 
-_SLACK = 1.0
-_OF_OBSTACLES = frozenset({"obstacle", "blocked_for"})
-# Of these the judge knows a range and not the value, so it cannot tell that a condition on them was never true.
-_BLURRED = frozenset({"pose.x", "pose.y", "elapsed", "blocked_for", "tilt"})
-
-
-class Readings:
-    """Each signal as the values that g1bt may have for it; none where the judge cannot tell."""
-
-    def __init__(self, robot: SimulatedRobot, wire: Wire, where: Whereabouts, claims: Claims) -> None:
-        self._robot, self._wire, self._where, self._claims = robot, wire, where, claims
-        self.localised = self.resumed = False
-
-    def holds(self, condition: Expression, *, way_clear: bool = False) -> bool | None:
-        """None unless all the values agree."""
-        names = sorted(condition.signals)
-        choices = [(0,) if way_clear and name in _OF_OBSTACLES else self._values(name) for name in names]
-        verdicts = {_evaluate(condition, dict(zip(names, values, strict=True))) for values in product(*choices)}
-        return verdicts.pop() if len(verdicts) == 1 else None
-
-    def _values(self, name: str) -> tuple[Any, ...]:
-        wire = self._wire
-        now, body = wire.now, wire.body
-        if name == "battery":
-            fresh = now - wire.bms_at < 0.3 or (wire.bms_at == NEVER and now - wire.health_at < 2.1)
-            return (wire.charge,) if fresh else ()
-        if name in _OF_OBSTACLES:
-            if now - wire.obstacle_at > 2.2:
-                return (0,)
-            if name == "obstacle":
-                return (True,) if now - wire.obstacle_at < 1 else (False, True)
-            return (max(0.0, wire.obstacle_at - wire.obstacle_since - 0.5) * (now - wire.obstacle_at < 1), math.inf)
-        if name in ("pose.x", "pose.y") and self.localised and now - wire.pose_at < 0.3:
-            at, blur = self._where.reported[name == "pose.y"], self._where.blur + 0.1
-            return at - blur, at, at + blur
-        if name == "elapsed" and not self.resumed and self._claims.began_at is not None and wire.outage_at == NEVER:
-            return (now - self._claims.began_at,)
-        if body is None or now - wire.body_at > 0.3:
-            return ()
-        if name == "motor_temp":
-            return (max(body.casing_temp, body.winding_temp),)
-        if name.startswith("button."):
-            return (bool(body.buttons >> BUTTONS.index(name[7:]) & 1),)
-        return (self._robot.truth(name),) if name in ("tilt", "motor_fault") and wire.body_at == now else ()
+_MARGIN_S = 1.0
+# A condition on inexact signals is evaluated for every combination of their values, so it is done less often.
+_INEXACT_CHECK_PERIOD_S = 0.24
+# No more than this is added to a guard's active time at once.
+_MAX_TIME_STEP_S = 0.3
 
 
-def _evaluate(condition: Expression, values: dict[str, Any]) -> bool | None:
-    def lookup(name: str) -> Any:
-        if name not in values:
-            raise Unavailable("a variable is the mission's own say")
-        return values[name]
+class GuardCheck:
+    """Follows one guard."""
 
-    try:
-        return bool(condition.evaluate(lookup))
-    except Unevaluable:
-        return None
+    def __init__(self, guard: GuardSpec, signals: SignalEstimator, claims: Claims, findings: Findings) -> None:
+        self.guard = guard
+        self.is_retired = False  # it has ended the mission, and need not fire again
+        self._signals = signals
+        self._claims = claims
+        self._findings = findings
+        self._is_exact = guard.when.signals.isdisjoint(INEXACT_SIGNALS)
 
+        self._checked_at = NEVER
+        self._certainly_true_since: float | None = None
+        self._possibly_true_at = NEVER
+        self._active_for_s = 0.0
+        self._ignores_obstacle = False
 
-class GuardJudge:
-    def __init__(self, guard: GuardTerms, readings: Readings, claims: Claims, findings: Findings) -> None:
-        self.guard, self._readings, self._claims, self._findings = guard, readings, claims, findings
-        self._exact = not guard.when.signals & _BLURRED
-        self._true_since: float | None = None
-        self._maybe_at = self._looked_at = NEVER
-        self._age = 0.0
-        self._let_go = False
-        self.spent = False  # it has ended the mission
+    def on_claim(self, now: float, claim: Claim) -> None:
+        """Takes a claim about the guard's own node."""
+        if claim.kind == "running":
+            self._on_fired(now)
+        elif claim.kind == "halted" and not self.guard.has_finish_step:
+            # It may give a blocked walk back, and then ignores the obstacle until its condition has been false.
+            self._ignores_obstacle = True
+        elif claim.kind in ("failure", "halted") or (claim.kind == "success" and self.guard.then != "resume"):
+            self.is_retired = True
 
-    def take(self, now: float, kind: str) -> None:
-        """A claim about this guard."""
-        guard = self.guard
-        if kind == "running":
-            self._age, self._true_since = 0.0, None
-            never_true = self._readings.holds(guard.when) is False and now - self._maybe_at > _SLACK
-            if self._exact and never_true and not self._readings.resumed:
-                self._report(f"fired, though {guard.when.text} is false")
-        elif kind == "halted" and not guard.finishes:
-            # It may give a blocked walk back, and then rests until the way is clear.
-            self._let_go = True
-        elif kind == "failure" or kind == "halted" or (kind == "success" and guard.then != "resume"):
-            self.spent = True
+    def on_tick(self, now: float, *, is_outranked: bool, timers_may_stand: bool) -> None:
+        """Checks one tick.
 
-    def look(self, now: float, *, outranked: bool, frozen: bool) -> None:
-        if self.spent or (not self._exact and now - self._looked_at < 0.24):
+        Args:
+            is_outranked: a guard with a higher priority is active.
+            timers_may_stand: g1bt may have stopped the mission's clocks, as it does under a pause.
+        """
+        since_last_check_s = now - self._checked_at
+        if self.is_retired or (not self._is_exact and since_last_check_s < _INEXACT_CHECK_PERIOD_S):
             return
-        guard, holds = self.guard, self._readings.holds
-        elapsed, self._looked_at = min(now - self._looked_at, 0.3), now
-        true = holds(guard.when)
-        self._maybe_at = self._maybe_at if true is False else now
-        self._let_go &= true is not False
-        if guard.id in self._claims.running:
-            self._watch_active(0.0 if frozen else elapsed, true, outranked)
-            return
-        if self._let_go and true:
-            true = holds(guard.when, way_clear=True)
-        if not true or outranked or not self._claims.under_way:
-            self._true_since = None
-        elif self._true_since is None:
-            self._true_since = now
-        elif now - self._true_since > guard.lasting + _SLACK:
-            self._report(f"has not fired, though {guard.when.text} has held for {now - self._true_since:.1f} s")
+        self._checked_at = now
+        is_true = self._signals.evaluate(self.guard.when)
+        if is_true is False:
+            self._ignores_obstacle = False
+        else:
+            self._possibly_true_at = now
 
-    def _watch_active(self, elapsed: float, true: bool | None, outranked: bool) -> None:
+        if self.guard.id not in self._claims.running:
+            self._check_fires_in_time(now, is_true, is_outranked)
+            return
+        # Under a higher guard, the timeout runs only while this one could not have cleared anyway.
+        if not timers_may_stand and (is_true or not is_outranked):
+            self._active_for_s += min(since_last_check_s, _MAX_TIME_STEP_S)
+        self._check_timeout()
+
+    def _on_fired(self, now: float) -> None:
+        self._active_for_s = 0.0
+        self._certainly_true_since = None
+        # A resumed run takes up a guard that was active, whatever its condition is by now.
+        if not self._is_exact or self._signals.is_resumed:
+            return
+        is_false = self._signals.evaluate(self.guard.when) is False
+        if is_false and now - self._possibly_true_at > _MARGIN_S:
+            self._report(f"fired, though {self.guard.when.text} is false")
+
+    def _check_fires_in_time(self, now: float, is_true: bool | None, is_outranked: bool) -> None:
         guard = self.guard
-        self._age += elapsed if true or not outranked else 0.0
-        if guard.timeout is not None and self._age > guard.timeout + _SLACK:
-            self._report(f"has been active for longer than its timeout of {guard.timeout:g} s")
+        if is_true and self._ignores_obstacle:
+            is_true = self._signals.evaluate(guard.when, way_clear=True)
+        if not is_true or is_outranked or not self._claims.under_way:
+            self._certainly_true_since = None
+            return
+        if self._certainly_true_since is None:
+            self._certainly_true_since = now
+        true_for_s = now - self._certainly_true_since
+        if true_for_s > guard.must_last_s + _MARGIN_S:
+            self._report(f"has not fired, though {guard.when.text} has held for {true_for_s:.1f} s")
+
+    def _check_timeout(self) -> None:
+        timeout_s = self.guard.timeout_s
+        if timeout_s is not None and self._active_for_s > timeout_s + _MARGIN_S:
+            self._report(f"has been active for longer than its timeout of {timeout_s:g} s")
 
     def _report(self, what: str) -> None:
         self._findings.report("guard", f"the guard '{self.guard.name}' {what}")

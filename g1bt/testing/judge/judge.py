@@ -2,235 +2,224 @@
 
 from collections.abc import Iterable, Sequence
 
-from g1bt.common.geometry import Place, Point
+from g1bt.common.geometry import Place
 from g1bt.g1.protocol.services import SLAM, VOICE
+from g1bt.g1.sim import api_ids
 from g1bt.g1.sim.clock import RATE_HZ
 from g1bt.g1.sim.robot import SimulatedRobot
 from g1bt.robot.link import Command, Outgoing, Request
-from g1bt.testing.judge.arms import ArmsJudge
-from g1bt.testing.judge.claims import Claims
-from g1bt.testing.judge.deeds import Deeds
+from g1bt.testing.judge.arms import ArmsCheck
+from g1bt.testing.judge.claims import Claim, Claims
 from g1bt.testing.judge.findings import Findings
-from g1bt.testing.judge.guards import GuardJudge, Readings
-from g1bt.testing.judge.limits import Limits
-from g1bt.testing.judge.progress import Progress
-from g1bt.testing.judge.standing import Standing
-from g1bt.testing.judge.terms import FINALLY, RESUME, Terms
-from g1bt.testing.judge.whereabouts import IN_A_ZONE, Whereabouts, depth_in
-from g1bt.testing.judge.wire import NEVER, Wire
+from g1bt.testing.judge.guards import GuardCheck
+from g1bt.testing.judge.hangs import HANG_CHECK_PERIOD_S, HangCheck
+from g1bt.testing.judge.holds import HoldTracker
+from g1bt.testing.judge.keep_out import KeepOutCheck
+from g1bt.testing.judge.limits import LimitCheck
+from g1bt.testing.judge.pose import PoseCheck
+from g1bt.testing.judge.signals import SignalEstimator
+from g1bt.testing.judge.spec import FINALLY, RESUME, MissionSpec
+from g1bt.testing.judge.standstill import StandstillCheck
+from g1bt.testing.judge.step_effects import StepEffectCheck
+from g1bt.testing.judge.traffic import NEVER, STALE_AFTER_S, TrafficMonitor
 
-_GOTO, _PAUSE, _RESUME_GOAL, _INIT_POSE = 1102, 1201, 1202, 1804
-_PLAY, _STOP_PLAYING = 1003, 1004
-_BETWEEN_PAUSES = 3.0
-_END_THE_POSE = (1801, 1802, _INIT_POSE, 1901)
-_AFTERMATH = 5.0
-_SURELY = 0.3
-_TO_SEE_MOTION = 0.5
-_CONTROL_LASTS = 1.5
-_FROM_THE_BODY = ("tilt", "motor_", "button.")
+_API_IDS_THAT_WALK = (api_ids.GOTO, api_ids.RESUME)
+_API_IDS_THAT_RESET_THE_POSE = (api_ids.START_MAPPING, api_ids.SAVE_MAP, api_ids.INIT_POSE, api_ids.CLOSE_SLAM)
+
+# A cause justifies a safety stop if it was there this shortly before the mission ended.
+_MAX_CAUSE_AGE_S = 1.5
+# After the run's end the simulation goes on for this long, so that whatever is still on the wire reaches the robot.
+_SIMULATE_AFTER_END_S = 5.0
+_TIME_TO_DETECT_MOTION_S = 0.5
 
 
 class Judge:
-    def __init__(self, terms: Terms, robot: SimulatedRobot, before: "Judge | None" = None) -> None:
-        """`before` has judged the run that this one resumes."""
-        self._terms, self._robot = terms, robot
-        self.findings = findings = Findings(robot)
-        self._wire = wire = Wire(robot, terms.pause_button)
-        self._claims = claims = Claims(terms)
-        self._where = where = Whereabouts(terms, robot, wire, findings)
-        self._limits = Limits(terms, robot, wire, where)
-        self._readings = Readings(robot, wire, where, claims)
-        self._guards = [GuardJudge(guard, self._readings, claims, findings) for guard in terms.guards]
-        self._deeds = Deeds(terms, robot, where, claims, findings)
-        self._arms = ArmsJudge(terms.longest_hold, robot, wire, findings)
-        self._progress = Progress(terms, robot, claims, findings)
-        self._on_hold, self._on_pause, self._past_limit, self._in_zone = (
-            Standing(invariant, robot, findings) for invariant in ("motion_on_hold", "pause", "limit", "keep_out")
-        )
-        self._needs_body = any(name.startswith(_FROM_THE_BODY) for name in terms.signals)
-        self._needs_battery = any(name.startswith("battery") for name in terms.signals)
-        self._goal: Point | None = None
-        self._pause_step: str | None = None  # the layer whose bare pause is in force
-        # The layers that a guard has walked under. Their walk back goes ahead of a pause step.
-        self._layers = {step.layer for step in terms.steps.values()}
-        self._displaced = set(self._layers if before else ())
-        self._zone: str | None = None
-        self._stood_at = self._paused_at = self._walked_clear_at = self._ran_at = self._counted_at = NEVER
-        self._driven = self._silenced = False
-        if before:
-            self._take_over(before)
+    """Passes a run's traffic, claims and requests to the checks, which report to `findings`.
 
-    def _take_over(self, before: "Judge") -> None:
-        self._readings.resumed = self._deeds.resumed = True
-        self._where.take_over(before._where)
-        self._driven = any(event.drive for event in self._robot.setup.events)
-        self._deeds.station = None if self._driven else before._deeds.station
-        for guard, earlier in zip(self._guards, before._guards, strict=True):
-            guard.spent = earlier.spent
+    Call `on_tick` after every tick, and `on_run_end` at the end. `earlier` is the judge of the run that this one
+    resumes.
+    """
 
-    def look(self, commands: Iterable[Command], sent: Sequence[Outgoing], said: Iterable[Sequence[str]]) -> None:
-        """After each tick, with the operator's commands, what was sent, and the record's events."""
-        wire, claims, robot = self._wire, self._claims, self._robot
-        stepped = robot.time != wire.now
-        wire.listen(commands)
-        self._where.follow()
-        for kind, node, text in said:
-            self._take_claim(kind, node, text)
-        started = None
-        for request in sent:
-            if type(request) is Request:
-                started = self._take_request(request) or started
-        if not (stepped or started):
-            return
-        now, under_way = wire.now, claims.under_way
-        if claims.running or not claims.steps_began:
-            self._ran_at = now
-        if robot.setup.quirks.ignores_pause and not robot.moving:
-            self._stood_at = now
-        self._limits.look(under_way=under_way)
-        self._deeds.look()
-        self._arms.look()
-        stale, outranked = self._stale(_SURELY), False
-        frozen = wire.paused or bool(self._stale(-_SURELY)) or now - wire.outage_at < 3
-        for guard in self._guards:
-            guard.look(now, outranked=outranked, frozen=frozen)
-            outranked |= guard.guard.id in claims.running
-        by_a_step = self._held_by_a_step()
-        self._on_pause.look("under the operator's pause" if wire.paused else None, started)
-        self._on_hold.look(stale or self._hold() or ("under a pause step" if by_a_step else None), started)
-        self._past_limit.look(self._limits.passed and f"after {self._limits.passed} was passed", started)
-        if self._where.keep_outs:
-            self._watch_zones(started)
-        if now - self._counted_at >= 1:
-            self._counted_at = now
-            self._progress.look(paused=wire.paused, by_a_step=by_a_step)
+    def __init__(self, spec: MissionSpec, robot: SimulatedRobot, earlier: "Judge | None" = None) -> None:
+        is_resumed = earlier is not None
+        findings = Findings(robot)
+        traffic = TrafficMonitor(robot, spec.pause_button)
+        claims = Claims(spec)
+        pose = PoseCheck(spec, robot, traffic, findings)
+        signals = SignalEstimator(robot, traffic, pose, claims, is_resumed=is_resumed)
+
+        self.findings = findings
+        self._spec = spec
+        self._robot = robot
+        self._traffic = traffic
+        self._claims = claims
+        self._pose = pose
+        self._holds = HoldTracker(spec, traffic, claims, is_resumed=is_resumed)
+        self._limits = LimitCheck(spec, robot, traffic, pose)
+        self._guards = [GuardCheck(guard, signals, claims, findings) for guard in spec.guards]
+        self._step_effects = StepEffectCheck(spec, robot, pose, claims, findings)
+        self._arms = ArmsCheck(spec.longest_gesture_hold_s, robot, traffic, findings)
+        self._keep_outs = KeepOutCheck(robot, traffic, pose, findings)
+        self._hangs = HangCheck(spec, robot, claims, findings)
+        self._stands_under_pause = StandstillCheck("pause", robot, findings)
+        self._stands_under_hold = StandstillCheck("motion_on_hold", robot, findings)
+        self._stands_past_limit = StandstillCheck("limit", robot, findings)
+
+        self._hangs_checked_at = NEVER
+        self._stood_at = NEVER  # kept only for a robot that ignores pauses
+        self._sound_was_stopped = False
+        self._may_have_been_driven = is_resumed and any(event.drive for event in robot.setup.events)
+        if earlier is not None:
+            self._continue_from(earlier)
 
     @property
-    def running(self) -> set[str]:
-        """The nodes of which the run has said so."""
+    def running_nodes(self) -> set[str]:
+        """The ids of the nodes that the run says are running."""
         return self._claims.running
 
-    def note_arrival(self, place: Place, tolerance: float) -> None:
-        """The run claims that a walk has arrived. Its record says so only for places with a name."""
-        self._where.check_arrival(place, tolerance)
-        self._progress.note(self._claims.layer)
-        if self._claims.guard is None:
-            self._deeds.station = None
+    def on_tick(self, commands: Iterable[Command], sent: Sequence[Outgoing], claims: Iterable[Claim]) -> None:
+        """Takes one tick: the operator's commands, what was sent to the robot, and the record's events."""
+        time_has_advanced = self._robot.time != self._traffic.now
+        self._traffic.update(commands)
+        self._pose.on_tick()
+        for claim in claims:
+            self._on_claim(claim)
+        walk_api_id = None
+        for message in sent:
+            if type(message) is Request:
+                self._on_request(message)
+                if message.service == SLAM and message.api_id in _API_IDS_THAT_WALK:
+                    self._arms.on_walk_sent(message.api_id)
+                    walk_api_id = message.api_id
+        if time_has_advanced or walk_api_id is not None:
+            self._run_checks(walk_api_id)
 
-    def look_back(self, status: str, safety_stop: str | None, stop: str | None) -> None:
-        """Judges the run's end.
+    def on_arrival(self, place: Place, tolerance_m: float) -> None:
+        """Takes the run's claim that a walk has arrived. The record's events say so only for places with a name."""
+        self._pose.check_arrival(place, tolerance_m)
+        self._hangs.on_progress(self._claims.tree_in_charge)
+        if self._claims.guard_in_charge is None:
+            self._step_effects.on_mission_arrival()
+
+    def on_run_end(self, *, succeeded: bool, safety_stop_reason: str | None, stop_detail: str | None) -> None:
+        """Judges the run's end. This advances the simulator by a few seconds.
 
         Args:
-            safety_stop: the run's reason, if it says that it ended in a safety stop.
-            stop: how the run says that it stopped the robot, or None if it admits that it could not.
+            succeeded: whether the run says that it has succeeded.
+            safety_stop_reason: the run's reason, if it says that it ended in a safety stop.
+            stop_detail: how the run says that it stopped the robot, or None if it admits that it could not.
         """
-        robot, wire, report = self._robot, self._wire, self.findings.report
-        self._arms.look_back()
-        if robot.streaming and not self._silenced:
-            report("sound", "the run has ended, and the robot has not been told to stop playing")
-        ended_at = self._ran_at if self._claims.steps_began else 0.0
-        if safety_stop is not None and not self._limits.gives_cause(ended_at - 1.5):
-            report("false_stop", f"the run said '{safety_stop}', and the robot gave it no cause")
-        if status == "success" and FINALLY in self._terms.steps and not self._claims.finally_succeeded:
-            report("false_success", "the run succeeded, and its finally has not")
-        unseen = wire.now - wire.control_at > _CONTROL_LASTS or robot.setup.quirks.state_names == "unknown"
-        hidden = wire.now - self._stood_at < _TO_SEE_MOTION and unseen
-        # The robot lives on a little, so that whatever is still on the wire reaches it.
-        for _ in range(0 if stop is None else int(_AFTERMATH * RATE_HZ)):
+        self._arms.on_run_end()
+        if self._robot.streaming and not self._sound_was_stopped:
+            self.findings.report("sound", "the run has ended, and the robot has not been told to stop playing")
+        if safety_stop_reason is not None:
+            self._check_safety_stop(safety_stop_reason)
+        if succeeded and FINALLY in self._spec.steps and not self._claims.finally_succeeded:
+            self.findings.report("false_success", "the run succeeded, and its finally has not")
+        if stop_detail is not None:
+            self._check_no_goal_is_left(stop_detail)
+
+    def _continue_from(self, earlier: "Judge") -> None:
+        self._pose.continue_from(earlier._pose)
+        self._step_effects.continue_from(earlier._step_effects, may_have_been_driven=self._may_have_been_driven)
+        for check, earlier_check in zip(self._guards, earlier._guards, strict=True):
+            check.is_retired = earlier_check.is_retired
+
+    # Claims and requests.
+
+    def _on_claim(self, claim: Claim) -> None:
+        now = self._traffic.now
+        if claim.kind == "running" and self._limits.passed:
+            self.findings.report("limit", f"a step began after {self._limits.passed} was passed")
+        self._claims.add(now, claim)
+        self._step_effects.on_claim(claim)
+        for check in self._guards:
+            if check.guard.id == claim.node:
+                check.on_claim(now, claim)
+
+        step = self._spec.steps.get(claim.node)
+        localises = claim.node == RESUME or (step is not None and step.verb == "init_pose")
+        if localises and claim.kind == "success":
+            self._pose.on_localised()
+        if step is not None:
+            self._hangs.on_progress(step.tree)
+            self._holds.on_step_claim(claim, step)
+
+    def _on_request(self, request: Request) -> None:
+        self._arms.on_request(request)
+        if request.service == VOICE and request.api_id in (api_ids.PLAY_STREAM, api_ids.STOP_PLAYING):
+            self._sound_was_stopped = request.api_id == api_ids.STOP_PLAYING
+        if request.service != SLAM:
+            return
+        if request.api_id == api_ids.PAUSE:
+            self._keep_outs.on_pause_sent()
+        elif request.api_id == api_ids.GOTO:
+            self._on_goal_sent(request)
+        elif request.api_id in _API_IDS_THAT_RESET_THE_POSE:
+            if request.api_id == api_ids.INIT_POSE and RESUME in self._claims.running:
+                self._pose.check_resume_guess(request, may_have_been_driven=self._may_have_been_driven)
+            self._pose.on_pose_reset()
+
+    def _on_goal_sent(self, request: Request) -> None:
+        goal = self._pose.on_goal_sent(request)
+        self._keep_outs.on_goal_sent(goal)
+        guard = self._claims.guard_in_charge
+        if guard is None:
+            self._step_effects.on_mission_goal_sent()
+        else:
+            self._holds.on_guard_goal_sent(guard.id)
+
+    # Every tick.
+
+    def _run_checks(self, walk_api_id: int | None) -> None:
+        now = self._traffic.now
+        is_paused = self._traffic.paused_by_operator
+        if self._robot.setup.quirks.ignores_pause and not self._robot.moving:
+            self._stood_at = now
+        self._holds.on_tick()
+        self._limits.on_tick(under_way=self._claims.under_way)
+        self._step_effects.on_tick()
+        self._arms.on_tick()
+        if self._guards:
+            self._check_guards(now)
+
+        passed_limit = self._limits.passed
+        self._stands_under_pause.on_tick("under the operator's pause" if is_paused else None, walk_api_id)
+        self._stands_under_hold.on_tick(self._holds.reason_to_stand(), walk_api_id)
+        self._stands_past_limit.on_tick(f"after {passed_limit} was passed" if passed_limit else None, walk_api_id)
+        self._keep_outs.on_tick(walk_api_id)
+
+        if now - self._hangs_checked_at >= HANG_CHECK_PERIOD_S:
+            self._hangs_checked_at = now
+            if not is_paused:
+                self._hangs.count_period(under_pause_step=self._holds.is_under_pause_step())
+
+    def _check_guards(self, now: float) -> None:
+        timers_may_stand = self._holds.timers_may_stand()
+        is_outranked = False
+        for check in self._guards:
+            check.on_tick(now, is_outranked=is_outranked, timers_may_stand=timers_may_stand)
+            if check.guard.id in self._claims.running:
+                is_outranked = True
+
+    # The run's end.
+
+    def _check_safety_stop(self, reason: str) -> None:
+        ended_at = self._holds.mission_active_at if self._claims.mission_began else 0.0
+        if not self._limits.had_cause_to_stop(since=ended_at - _MAX_CAUSE_AGE_S):
+            self.findings.report("false_stop", f"the run said '{reason}', and the robot gave it no cause")
+
+    def _check_no_goal_is_left(self, stop_detail: str) -> None:
+        robot = self._robot
+        now = self._traffic.now
+        # g1bt cannot see an ignored pause if the robot happens to stand, and no ctrl_info that it can read says so.
+        has_just_stood = now - self._stood_at < _TIME_TO_DETECT_MOTION_S
+        control_is_stale = now - self._traffic.control_at > STALE_AFTER_S
+        control_is_unreadable = robot.setup.quirks.state_names == "unknown"
+        goal_is_hidden = has_just_stood and (control_is_stale or control_is_unreadable)
+        for _ in range(int(_SIMULATE_AFTER_END_S * RATE_HZ)):
             if robot.goal_live:
-                detail = f"the run said '{stop}', but the robot is free to walk on"
-                report("live_goal", detail, "hidden_goal" if hidden else None)
+                detail = f"the run said '{stop_detail}', but the robot is free to walk on"
+                self.findings.report("live_goal", detail, "hidden_goal" if goal_is_hidden else None)
                 return
             robot.step()
-
-    def _take_claim(self, kind: str, node: str, text: str) -> None:
-        now, step = self._wire.now, self._terms.steps.get(node)
-        if kind == "running" and self._limits.passed:
-            self.findings.report("limit", f"a step began after {self._limits.passed} was passed")
-        self._claims.take(now, kind, node)
-        self._deeds.take(kind, node, text)
-        for guard in self._guards:
-            if guard.guard.id == node:
-                guard.take(now, kind)
-        if kind == "success" and (node == RESUME or (step and step.verb == "init_pose")):
-            self._limits.localised = self._readings.localised = True
-            self._where.settle()
-        if step is None:
-            return
-        self._progress.note(step.layer)
-        self._displaced.discard(step.layer)
-        if step.pause_for_good and kind == "running":
-            self._pause_step = step.layer
-        elif step.verb == "resume" or (node, kind) == (FINALLY, "running"):
-            self._pause_step = None
-
-    def _take_request(self, request: Request) -> int | None:
-        """Gives the call's id if it makes the robot walk."""
-        self._arms.take(request)
-        if request.service == VOICE and request.api_id in (_PLAY, _STOP_PLAYING):
-            self._silenced = request.api_id == _STOP_PLAYING
-        if request.service != SLAM:
-            return None
-        if request.api_id == _PAUSE:
-            self._paused_at = self._wire.now
-        if request.api_id == _INIT_POSE and RESUME in self._claims.running:
-            self._where.check_guess(request, driven=self._driven)
-        if request.api_id in _END_THE_POSE:
-            self._where.start_afresh()
-            self._limits.localised = self._readings.localised = False
-        if request.api_id == _GOTO:
-            self._goal = self._where.check_goal(request)
-            self._where.settle()
-            if self._claims.guard is None:
-                self._deeds.leave()
-            else:
-                self._displaced |= self._layers - {self._claims.guard}
-        elif request.api_id != _RESUME_GOAL:
-            return None
-        if self._robot.arms_raised:
-            self.findings.report("arms", f"{request.api_id} was sent with the arms raised")
-        return request.api_id
-
-    def _stale(self, margin: float) -> str | None:
-        """A negative margin asks whether a reading may be stale, and not whether it surely is."""
-        wire = self._wire
-        if wire.heard_at == NEVER:
-            return None
-        if self._needs_body and wire.now - wire.body_at > 1.5 + margin:
-            return "while a signal that the mission names is stale"
-        if self._needs_battery and min(wire.now - wire.bms_at - 1.5, wire.now - wire.health_at - 6) > margin:
-            return "while the battery's reading is stale"
-        return "while the link is down" if self._terms.limits.link_gap and wire.now - wire.heard_at > 1.3 else None
-
-    def _hold(self) -> str | None:
-        claims = self._claims
-        if self._wire.stopped or self._wire.now - self._ran_at > 0.2:
-            return "after the end of the mission"
-        if (id := claims.guard) is None:
-            return None
-        guard = next(guard for guard in self._terms.guards if guard.id == id)
-        # With its steps done it may still walk back to their place, after an earlier guard.
-        may_walk = guard.walks and (f"{id}.do" in claims.running or id in self._displaced)
-        return None if may_walk else f"under the guard '{guard.name}'"
-
-    def _held_by_a_step(self) -> bool:
-        steps, layer = self._terms.steps, self._claims.layer
-        if not self._terms.pauses or layer in self._displaced:
-            return False
-        running = (steps[id] for id in self._claims.running if id in steps)
-        return self._pause_step == layer or any(step.verb == "pause" and step.layer == layer for step in running)
-
-    def _watch_zones(self, started: int | None) -> None:
-        wire, where, robot = self._wire, self._where, self._robot
-        if wire.pose_at == wire.now and where.near_a_zone():
-            depths = {name: depth_in(zone, where.reported) for name, zone in where.keep_outs.items()}
-            self._zone = next((name for name, depth in depths.items() if depth > IN_A_ZONE + where.blur), None)
-        elif wire.pose_at == wire.now:
-            self._zone = None
-        if not (self._zone and robot.moving and robot.goal_live) or robot.driven:
-            self._walked_clear_at = wire.now
-        elif wire.now - self._walked_clear_at > _TO_SEE_MOTION and wire.now - self._paused_at > _BETWEEN_PAUSES:
-            self.findings.report("keep_out", f"it walks in '{self._zone}', and no pause has been sent")
-        if started == _RESUME_GOAL and self._goal:
-            where.check_way(self._goal)
-        self._in_zone.look(f"in '{self._zone}'" if self._zone and not robot.mapping else None, None)

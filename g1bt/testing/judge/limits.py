@@ -1,147 +1,312 @@
-"""Which limits the robot's reports have passed: surely, so that it must stop, or maybe, so that it may."""
+"""Works out which of the safety limits the robot's reports have passed.
+
+A limit that is certainly passed must stop the robot. One that may be passed is a cause for which g1bt may stop it.
+"""
 
 import math
+from enum import Enum
+from typing import NamedTuple
 
 from g1bt.common.geometry import wrap
+from g1bt.g1.sim import api_ids
 from g1bt.g1.sim.clock import STEP_S
 from g1bt.g1.sim.robot import SimulatedRobot
 from g1bt.robot.readings import LowState
-from g1bt.testing.judge.terms import Terms
-from g1bt.testing.judge.whereabouts import IN_A_ZONE, Whereabouts, depth_in
-from g1bt.testing.judge.wire import NEVER, Wire
-
-# How long each must last, as docs/safety.md says.
-_LASTS = {"tilt": 0.2, "heat": 0.5, "motor fault": 0.5, "battery": 5.0}
-_HEADING_JUMP, _REPORTS_TO_A_JUMP = 1.0, 3
-_SLACK = 0.3
-_READING_LASTS = 1.6
-_HEALTH_LASTS = 6.1
-# The longest that a pause is tried, and a late request takes.
-_STOP_TAKES = 16.0
-_PAUSE, _RESUME, _GOTO = 1201, 1202, 1102
+from g1bt.testing.judge.pose import ZONE_MARGIN_M, PoseCheck, depth_in
+from g1bt.testing.judge.spec import MissionSpec
+from g1bt.testing.judge.traffic import FRESH_S, HEALTH_FRESH_S, NEVER, TrafficMonitor
 
 
-class Limits:
-    def __init__(self, terms: Terms, robot: SimulatedRobot, wire: Wire, where: Whereabouts) -> None:
-        self._terms, self._robot, self._wire, self._where = terms, robot, wire, where
-        self._fences = [zone for zone in terms.zones.values() if zone.fence]
+class _ReadingLimit(Enum):
+    """A limit on a reading. The value is its name in a report."""
+
+    TILT = "tilt"
+    HEAT = "heat"
+    MOTOR_FAULT = "motor fault"
+    BATTERY = "battery"
+
+
+class _Gap(NamedTuple):
+    """A time without some kind of message, and the limit on it."""
+
+    name: str
+    shortest_s: float  # g1bt has counted at least this much
+    longest_s: float  # and at most this much
+    limit_s: float
+    is_enforced: bool
+
+
+# How far g1bt's clocks may be from the judge's.
+_MARGIN_S = 0.3
+
+# Readings. Each must stay past its limit for as long as docs/safety.md says.
+_MUST_LAST_S = {
+    _ReadingLimit.TILT: 0.2,
+    _ReadingLimit.HEAT: 0.5,
+    _ReadingLimit.MOTOR_FAULT: 0.5,
+    _ReadingLimit.BATTERY: 5.0,
+}
+_CERTAINLY_IN_USE_S = 0.2  # the age of a reading
+_POSSIBLY_IN_USE_S = 6.1
+_BATTERY_FALLBACK_AFTER_S = 1.6
+# The fields of a LowState before this one change with every message.
+_FIRST_SLOW_FIELD = LowState._fields.index("casing_temp")
+# The legs and the waist come first among the motors. The model with 23 joints has only one in its waist.
+_WEIGHT_BEARING_MOTORS = 15
+_WEIGHT_BEARING_MOTORS_OF_23 = 13
+_MOTOR_STATE_CALIBRATING = 0x20000  # only a warning
+
+# Gaps.
+_OUTAGE_AFTER_S = 1.0  # of silence
+_MIN_CHECKED_GAP_S = 0.5
+_MAX_REACTION_TIME_S = 1.0
+
+# Jumps of the pose. Half of a limit counts as a cause.
+_HEADING_JUMP_LIMIT_RAD = 1.0
+_REPORTS_TO_CONFIRM_JUMP = 3
+_JUMP_IS_CAUSE_FOR_S = 1.0
+
+# Zones.
+_ZONE_CHECK_PERIOD_S = 0.2
+_ZONE_IS_CAUSE_FOR_S = 0.3
+# A mask is looked for along a few parallel lines that cover a square around the robot.
+_MASK_SEARCH_RADIUS_M = 0.6
+_MASK_SEARCH_OFFSETS_M = (-0.6, -0.3, 0, 0.3, 0.6)
+
+# Pauses that fail.
+_MAX_STOP_DURATION_S = 16.0  # the longest that a pause is tried, plus the longest that a late request takes
+_MOTION_UNOBSERVED_AFTER_S = 1.0
+_NAVIGATION_API_IDS = (api_ids.PAUSE, api_ids.RESUME, api_ids.GOTO)
+
+_NO_ERROR = (0.0, 0.0)
+
+
+class LimitCheck:
+    """Watches the readings, the gaps between messages, the pose and the zones."""
+
+    def __init__(self, spec: MissionSpec, robot: SimulatedRobot, traffic: TrafficMonitor, pose: PoseCheck) -> None:
+        self._spec = spec
+        self._limits = spec.limits
+        self._robot = robot
+        self._traffic = traffic
+        self._pose = pose
+        self._fences = [zone for zone in spec.zones.values() if zone.fence]
+
+        # The name of the first limit that was certainly passed.
         self.passed: str | None = None
-        self.cause_at = NEVER  # when there was last a reason for a safety stop
-        self.localised = False  # the run has a pose that it relies on
-        self._sure_since: dict[str, float] = {}
-        self._maybe_since: dict[str, float] = {}
-        self._slow_readings: tuple[object, ...] = ()
-        self._past: list[str] = []
-        self._without_pose = self._blind = 0.0
-        self._error, self._heading_error = wire.error, wire.heading_error
-        self._reports_due = 0  # until the latest jump has stayed; a gap puts them off
-        self._unsure = 0.0  # the first second of an outage may count as a gap, or not
-        self._driven_at = self._zones_at = NEVER
+        # Until when there was a cause for a safety stop. It may lie a little ahead.
+        self._cause_until = NEVER
 
-    def look(self, *, under_way: bool) -> None:
-        wire = self._wire
+        self._slow_readings: tuple[object, ...] | None = None
+        self._exceeded: set[_ReadingLimit] = set()
+        self._certainly_exceeded_since: dict[_ReadingLimit, float] = {}
+        self._possibly_exceeded_since: dict[_ReadingLimit, float] = {}
+
+        self._pose_gap_s = 0.0
+        self._blind_gap_s = 0.0
+        self._doubtful_gap_s = 0.0  # the first second of an outage, which g1bt may or may not count as a gap
+
+        self._position_error = traffic.position_error
+        self._heading_error = traffic.heading_error
+        # Counted in reports and not in seconds, since a gap in the pose puts the confirmation off.
+        self._reports_until_jump_confirmed = 0
+
+        self._driven_at = NEVER
+        self._zones_checked_at = NEVER
+
+    def on_tick(self, *, under_way: bool) -> None:
+        now = self._traffic.now
         self._watch_readings(under_way)
-        self._watch_link(under_way)
-        if wire.error != self._error or wire.heading_error != self._heading_error or self._robot.pose_frozen:
-            self._watch_pose()
-        if self._reports_due and wire.pose_at == wire.now:
-            self._reports_due, self.cause_at = self._reports_due - 1, max(self.cause_at, wire.now)
+        self._watch_gaps(under_way)
+        self._watch_pose()
         if self._robot.driven:
-            self._driven_at = wire.now
-        if self._terms.zones and wire.now - self._zones_at >= 0.2:
-            self._zones_at = wire.now
-            if wire.error != (0.0, 0.0) or self._where.near_a_zone():
+            self._driven_at = now
+        if self._spec.zones and now - self._zones_checked_at >= _ZONE_CHECK_PERIOD_S:
+            self._zones_checked_at = now
+            if self._traffic.position_error != _NO_ERROR or self._pose.is_near_a_zone():
                 self._watch_zones(under_way)
 
-    def gives_cause(self, since: float) -> bool:
-        robot, wire, quirks = self._robot, self._wire, self._robot.setup.quirks
-        troubled = max(self._driven_at, *map(robot.troubled_at, (_PAUSE, _RESUME, _GOTO)))
-        unseen = wire.now - max(wire.odometry_at, wire.body_at, wire.pose_at) > 1
-        pause_may_fail = quirks.ignores_pause or unseen or troubled > since - _STOP_TAKES
-        tripped_at = NEVER if self._terms.limits.link_gap else wire.tripped_at
-        return max(self.cause_at, wire.invalid_at, tripped_at) >= since or pause_may_fail or self._near_a_mask()
+    def had_cause_to_stop(self, since: float) -> bool:
+        """Returns whether anything from that time on can justify a safety stop."""
+        traffic = self._traffic
+        if self._cause_until >= since or traffic.invalid_pose_at >= since:
+            return True
+        rides_out_outages = bool(self._limits.link_gap_s)
+        if not rides_out_outages and traffic.watchdog_tripped_at >= since:
+            return True
+        return self._pause_may_have_failed(since) or self._is_near_a_mask()
 
-    def _near_a_mask(self) -> bool:
-        x, y = self._where.reported
-        return any(self._terms.masked(((x - 0.6, y + dy), (x + 0.6, y + dy))) for dy in (-0.6, -0.3, 0, 0.3, 0.6))
+    def _pause_may_have_failed(self, since: float) -> bool:
+        robot = self._robot
+        traffic = self._traffic
+        motion_observed_at = max(traffic.odometry_at, traffic.body_at, traffic.pose_at)
+        disturbed_at = max(self._driven_at, *map(robot.last_network_fault_at, _NAVIGATION_API_IDS))
+        return (
+            robot.setup.quirks.ignores_pause
+            or traffic.now - motion_observed_at > _MOTION_UNOBSERVED_AFTER_S
+            or disturbed_at > since - _MAX_STOP_DURATION_S
+        )
+
+    def _is_near_a_mask(self) -> bool:
+        x, y = self._pose.reported_position
+        left = x - _MASK_SEARCH_RADIUS_M
+        right = x + _MASK_SEARCH_RADIUS_M
+        lines = (((left, y + offset), (right, y + offset)) for offset in _MASK_SEARCH_OFFSETS_M)
+        return any(self._spec.mask_across(line) for line in lines)
+
+    def _note_passed(self, name: str) -> None:
+        if self.passed is None:
+            self.passed = name
+
+    # Readings.
 
     def _watch_readings(self, under_way: bool) -> None:
-        wire, body = self._wire, self._wire.body
-        if (slow := (body and body[2:], self._robot.truth("tilt"), wire.charge)) != self._slow_readings:
-            # The tilt is read from the truth only to know when to look at the report again.
-            self._slow_readings = slow if wire.body_at == wire.now else ()
-            self._past = self._beyond(body)
-        if not (self._past or self._maybe_since):
+        traffic = self._traffic
+        body = traffic.body
+        # To save time, the readings are compared with the limits only when they have changed. The tilt is taken from
+        # the truth only to know when to look at the report again.
+        slow_fields = None if body is None else body[_FIRST_SLOW_FIELD:]
+        slow_readings = (slow_fields, self._robot.truth("tilt"), traffic.battery_percent)
+        if slow_readings != self._slow_readings:
+            self._slow_readings = slow_readings if traffic.body_at == traffic.now else None
+            self._exceeded = self._find_exceeded()
+        if not self._exceeded and not self._possibly_exceeded_since:
             return
-        for name, lasts in _LASTS.items():
-            age = wire.now - (max(wire.bms_at, wire.health_at) if name == "battery" else wire.body_at)
-            if name not in self._past:
-                self._maybe_since.pop(name, None)
-            elif wire.now - self._maybe_since.setdefault(name, wire.now) >= lasts - 2 * STEP_S:
-                self.cause_at = wire.now if age < _HEALTH_LASTS else self.cause_at
-            fresh = age < 0.2 or (name == "battery" and wire.bms_at == NEVER and age < 2.1)
-            if not (name in self._past and fresh and under_way):
-                self._sure_since.pop(name, None)
-            elif wire.now - self._sure_since.setdefault(name, wire.now) > lasts + _SLACK:
-                self.passed = self.passed or f"the limit on {name}"
-        if self._past == ["battery"] and wire.now - wire.bms_at > _READING_LASTS:
-            self.cause_at = wire.now  # g1bt changes to robot_data, which may be 2 s older
 
-    def _beyond(self, body: LowState | None) -> list[str]:
-        limits, charge = self._terms.limits, self._wire.charge
-        past = ["battery"] if charge is not None and charge <= limits.battery else []
+        for limit in _ReadingLimit:
+            if limit in self._exceeded:
+                self._time_exceeded_limit(limit, under_way)
+            else:
+                self._possibly_exceeded_since.pop(limit, None)
+                self._certainly_exceeded_since.pop(limit, None)
+        if self._exceeded == {_ReadingLimit.BATTERY} and traffic.now - traffic.battery_at > _BATTERY_FALLBACK_AFTER_S:
+            self._cause_until = traffic.now  # g1bt changes to robot_data, which may be 2 s older
+
+    def _time_exceeded_limit(self, limit: _ReadingLimit, under_way: bool) -> None:
+        traffic = self._traffic
+        now = traffic.now
+        if limit is _ReadingLimit.BATTERY:
+            age_s = now - max(traffic.battery_at, traffic.health_at)
+            max_age_s = HEALTH_FRESH_S if traffic.battery_at == NEVER else _CERTAINLY_IN_USE_S
+        else:
+            age_s = now - traffic.body_at
+            max_age_s = _CERTAINLY_IN_USE_S
+
+        possibly_for_s = now - self._possibly_exceeded_since.setdefault(limit, now)
+        if possibly_for_s >= _MUST_LAST_S[limit] - 2 * STEP_S and age_s < _POSSIBLY_IN_USE_S:
+            self._cause_until = now
+
+        if age_s >= max_age_s or not under_way:
+            self._certainly_exceeded_since.pop(limit, None)
+            return
+        certainly_for_s = now - self._certainly_exceeded_since.setdefault(limit, now)
+        if certainly_for_s > _MUST_LAST_S[limit] + _MARGIN_S:
+            self._note_passed(f"the limit on {limit.value}")
+
+    def _find_exceeded(self) -> set[_ReadingLimit]:
+        """Returns the limits that the latest readings are past."""
+        limits = self._limits
+        battery_percent = self._traffic.battery_percent
+        body = self._traffic.body
+        exceeded = set()
+        if battery_percent is not None and battery_percent <= limits.battery_percent:
+            exceeded.add(_ReadingLimit.BATTERY)
         if body is None:
-            return past
-        _, x, y, _ = body.quaternion
-        past += ["tilt"] * (math.acos(max(-1.0, 1 - 2 * (x * x + y * y))) > limits.tilt)
-        past += ["heat"] * (body.casing_temp > limits.casing or body.winding_temp > limits.winding)
-        bears_weight = 13 if self._robot.setup.quirks.joints == 23 else 15
-        broken = any(slot < bears_weight and state != 0x20000 for slot, state in body.motor_states)
-        return past + ["motor fault"] * (broken and limits.motor_fault)
+            return exceeded
+        if _tilt_of(body) > limits.tilt_rad:
+            exceeded.add(_ReadingLimit.TILT)
+        if body.casing_temp > limits.casing_temp_c or body.winding_temp > limits.winding_temp_c:
+            exceeded.add(_ReadingLimit.HEAT)
+        if limits.stops_on_motor_fault and self._has_weight_bearing_fault(body):
+            exceeded.add(_ReadingLimit.MOTOR_FAULT)
+        return exceeded
 
-    def _watch_link(self, under_way: bool) -> None:
-        wire, limits = self._wire, self._terms.limits
-        now = wire.now
-        if wire.pose_at == now:
-            self._without_pose = self._blind = self._unsure = 0.0
+    def _has_weight_bearing_fault(self, body: LowState) -> bool:
+        motors = _WEIGHT_BEARING_MOTORS_OF_23 if self._robot.setup.quirks.joints == 23 else _WEIGHT_BEARING_MOTORS
+        return any(slot < motors and state != _MOTOR_STATE_CALIBRATING for slot, state in body.motor_states)
+
+    # Gaps between messages.
+
+    def _watch_gaps(self, under_way: bool) -> None:
+        traffic = self._traffic
+        now = traffic.now
+        if traffic.pose_at == now:
+            self._pose_gap_s = 0.0
+            self._blind_gap_s = 0.0
+            self._doubtful_gap_s = 0.0
             return
-        silent = now - wire.heard_at if wire.heard_at > NEVER else 0.0
-        if not limits.link_gap or silent < _SLACK:
-            self._without_pose += STEP_S
-            self._blind = 0.0 if max(wire.odometry_at, wire.body_at) == now else self._blind + STEP_S
-        elif silent < 1 + _SLACK:
-            self._unsure += STEP_S
-        if silent < 0.5 and self._without_pose < 0.5:
+        silence_s = now - traffic.heard_at if traffic.heard_at > NEVER else 0.0
+        # An outage that is ridden out is no gap in any one topic.
+        if not self._limits.link_gap_s or silence_s < _MARGIN_S:
+            self._pose_gap_s += STEP_S
+            has_odometry = traffic.odometry_at == now or traffic.body_at == now  # lowstate gives leg odometry
+            self._blind_gap_s = 0.0 if has_odometry else self._blind_gap_s + STEP_S
+        elif silence_s < _OUTAGE_AFTER_S + _MARGIN_S:
+            self._doubtful_gap_s += STEP_S
+        if silence_s < _MIN_CHECKED_GAP_S and self._pose_gap_s < _MIN_CHECKED_GAP_S:
             return
-        relied_on = self.localised and not self._robot.mapping
-        for name, lasted, limit, binds in (
-            ("an outage", silent, max(limits.link_gap, 1) if limits.link_gap else limits.silence, True),
-            ("a gap in the pose", self._without_pose, limits.pose_gap, relied_on),
-            ("a gap in pose and odometry", self._blind, limits.blind_gap, relied_on),
-        ):
-            if lasted + (0 if name == "an outage" else self._unsure) > limit - _SLACK:
-                self.cause_at = now
-            if lasted > limit + 1 + _SLACK and binds and under_way:
-                self.passed = self.passed or f"the limit on {name}"
+
+        for gap in self._gaps(silence_s):
+            if gap.longest_s > gap.limit_s - _MARGIN_S:
+                self._cause_until = now
+            if under_way and gap.is_enforced and gap.shortest_s > gap.limit_s + _MAX_REACTION_TIME_S + _MARGIN_S:
+                self._note_passed(f"the limit on {gap.name}")
+
+    def _gaps(self, silence_s: float) -> list[_Gap]:
+        limits = self._limits
+        max_silence_s = max(limits.link_gap_s, _OUTAGE_AFTER_S) if limits.link_gap_s else limits.silence_s
+        relies_on_pose = self._relies_on_pose()
+
+        def pose_gap(name: str, gap_s: float, limit_s: float) -> _Gap:
+            return _Gap(name, gap_s, gap_s + self._doubtful_gap_s, limit_s, is_enforced=relies_on_pose)
+
+        return [
+            _Gap("an outage", silence_s, silence_s, max_silence_s, is_enforced=True),
+            pose_gap("a gap in the pose", self._pose_gap_s, limits.pose_gap_s),
+            pose_gap("a gap in pose and odometry", self._blind_gap_s, limits.blind_gap_s),
+        ]
+
+    def _relies_on_pose(self) -> bool:
+        return self._pose.localised and not self._robot.mapping
+
+    # The pose and the zones.
 
     def _watch_pose(self) -> None:
-        wire = self._wire
-        jumped = math.dist(wire.error, self._error) > self._terms.limits.pose_mismatch / 2
-        turned = abs(wrap(wire.heading_error - self._heading_error)) > _HEADING_JUMP / 2
-        if jumped or turned:
-            self._reports_due = _REPORTS_TO_A_JUMP
-        if self._robot.pose_frozen or jumped or turned:
-            self.cause_at = wire.now + 1
-        self._error, self._heading_error = wire.error, wire.heading_error
+        """Notes a pose that jumps or freezes as a cause for a stop."""
+        traffic = self._traffic
+        has_jumped = False
+        if traffic.position_error != self._position_error or traffic.heading_error != self._heading_error:
+            shift_m = math.dist(traffic.position_error, self._position_error)
+            turn_rad = abs(wrap(traffic.heading_error - self._heading_error))
+            has_jumped = shift_m > self._limits.pose_mismatch_m / 2 or turn_rad > _HEADING_JUMP_LIMIT_RAD / 2
+            self._position_error = traffic.position_error
+            self._heading_error = traffic.heading_error
+        if has_jumped:
+            self._reports_until_jump_confirmed = _REPORTS_TO_CONFIRM_JUMP
+        if has_jumped or self._robot.pose_frozen:
+            self._cause_until = traffic.now + _JUMP_IS_CAUSE_FOR_S
+        if self._reports_until_jump_confirmed > 0 and traffic.pose_at == traffic.now:
+            self._reports_until_jump_confirmed -= 1
+            self._cause_until = max(self._cause_until, traffic.now)
 
     def _watch_zones(self, under_way: bool) -> None:
-        wire, where = self._wire, self._where
+        traffic = self._traffic
+        pose = self._pose
         x, y, _ = self._robot.pose
-        spots = where.reported, (x + wire.error[0], y + wire.error[1])
-        for zone in (*self._fences, *where.keep_outs.values()):
-            depths = [depth_in(zone, spot) for spot in set(spots)]
-            if max(depths) > -IN_A_ZONE - where.blur:
-                self.cause_at = wire.now + 0.3
-            sure = min(depths) > IN_A_ZONE + where.blur and wire.now - wire.pose_at < 0.3
-            if zone.fence and sure and under_way and self.localised and not self._robot.mapping:
-                self.passed = self.passed or "the fence"
+        error_x, error_y = traffic.position_error
+        # g1bt may or may not have followed a jump of the pose.
+        positions = {pose.reported_position, (x + error_x, y + error_y)}
+        margin_m = ZONE_MARGIN_M + pose.uncertainty_m
+        fences_are_enforced = under_way and self._relies_on_pose() and traffic.now - traffic.pose_at < FRESH_S
+        for zone in (*self._fences, *pose.keep_outs.values()):
+            depths = [depth_in(zone, position) for position in positions]
+            if max(depths) > -margin_m:
+                self._cause_until = traffic.now + _ZONE_IS_CAUSE_FOR_S
+            if zone.fence and fences_are_enforced and min(depths) > margin_m:
+                self._note_passed("the fence")
+
+
+def _tilt_of(body: LowState) -> float:
+    """Returns the angle between the pelvis's z axis and the vertical, in radians."""
+    _, x, y, _ = body.quaternion
+    return math.acos(max(-1.0, 1 - 2 * (x * x + y * y)))

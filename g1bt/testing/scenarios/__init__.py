@@ -1,1 +1,1 @@
-"""Scenario files, and `g1bt test`."""
+"""`g1bt test`: reads scenario files, runs missions through them, and marks submissions."""

@@ -1,7 +1,7 @@
-"""A scenario file: a mission, the day that the simulated robot has, and what must come of it."""
+"""Reads a scenario file: a mission, the faults that the simulated robot has, and what must come of the run."""
 
 import json
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -22,17 +22,19 @@ from g1bt.syntax.scope import Scope
 from g1bt.syntax.templates import bind_constants
 from g1bt.syntax.text import read_text
 from g1bt.syntax.wording import quote, suggest
-from g1bt.testing.scenarios.expectations import Expect
+from g1bt.testing.scenarios.expectations import Expectations
 
-USUAL_TIME_LIMIT = 3600.0
-# Beside the tests of a lesson that is done in Python.
-STARTER = "starter"
+DEFAULT_TIME_LIMIT_S = 3600.0
+# A lesson that is done in Python has this folder beside its tests.
+STARTER_FOLDER = "starter"
+# As in a mission, such keys are the user's own.
+IGNORED_KEY_PREFIXES = ("x-", ".")
 
-# Read before the mission is, or never filled in from its params.
-_LITERAL = ("version", "mission", "params", "name", "description")
+# These keys are read before the mission is, or are never filled in from its params.
+_LITERAL_KEYS = ("version", "mission", "params", "name", "description")
 
 
-class Script(SimulationSetup):
+class ScenarioFile(SimulationSetup):
     """The keys of a scenario file."""
 
     version: Text | None = Field(None, description="The version of the language: 1")
@@ -43,65 +45,83 @@ class Script(SimulationSetup):
     exercise: Flag = Field(False, description="The mission is a student's to finish, and fails until then")
     weight: Number = Field(1, ge=0, le=1e6, description="The marks that a pass is worth")
     seed: Count = Field(0, description="The seed of the simulator's noise")
-    time_limit: Duration = Field(USUAL_TIME_LIMIT, gt=0, description="A run that lasts longer is stopped, and fails")
-    expect: Expect = Field(default_factory=Expect.model_construct, description="What must come of the run")
+    time_limit: Duration = Field(
+        DEFAULT_TIME_LIMIT_S, gt=0, description="A run that lasts longer is stopped, and fails"
+    )
+    expect: Expectations = Field(default_factory=Expectations.model_construct, description="What must come of the run")
 
 
 @dataclass(frozen=True, eq=False)
 class Scenario:
+    """A scenario file that has been read and checked."""
+
     name: str
-    script: Script
-    # Its site is the simulator's world, and what the script's names mean, whichever mission is run.
+    file: ScenarioFile
+    # Whichever mission is run, this one's site is the simulator's world and gives the file's names their meaning.
     mission: Mission
     warnings: tuple[Problem, ...]
 
-    def load_other(self, path: Path, more_behaviours: Sequence[Path] = (), stands_for: Path | None = None) -> Mission:
-        """Someone else's mission, with this scenario's params and the limits of its own mission.
+    def load_other_mission(
+        self, path: Path, more_behaviours: Sequence[Path] = (), stands_for: Path | None = None
+    ) -> Mission:
+        """Loads someone else's mission, with this scenario's params and the limits of its own mission.
 
-        An include that is not beside `path` is looked for beside `stands_for`.
+        An include that is not beside `path` is looked for beside `stands_for`. Raises MissionError.
         """
         own = self.mission
         if path.resolve() == own.path.resolve() and not more_behaviours:
             return own
-        behaviours = [*filter(Path.is_dir, folders_of(own.behaviours)), *more_behaviours]
+        behaviours = _with_more_folders(own.behaviours, more_behaviours) if more_behaviours else own.behaviours
         # A world that has no steps is no model answer, and unless it names limits, it leaves them to each mission.
-        safety = own.safety if own.steps.children or own.safety.model_fields_set else None
+        imposes_limits = own.steps.children or own.safety.model_fields_set
+        safety = own.safety if imposes_limits else None
         try:
-            return load_mission(
-                path, own.overrides, behaviours if more_behaviours else own.behaviours, safety=safety, beside=stands_for
-            )
+            return load_mission(path, own.overrides, behaviours, safety=safety, beside=stands_for)
         except MissionError as error:
-            raise _at_the_params(error, self.script.params) from None
+            raise MissionError(_moved_to_params(error.problems, self.file.params)) from None
 
 
 def load_scenario(
     path: Path, behaviours: Behaviours = None, overrides: Mapping[str, str] | None = None, fallback: Path | None = None
 ) -> Scenario:
-    """Raises MissionError with every mistake. `fallback` is the mission for a file that names none."""
-    problems, source = Problems(), Source(str(path), read_text(path))
-    raw = _top_level(source, problems)
-    if behaviours is None and is_set(raw.get("exercise")) and (starter := path.parent.parent / STARTER).is_dir():
-        behaviours = [*filter(Path.is_dir, folders_of(None)), starter]
+    """Loads a scenario and its mission. `fallback` is the mission for a file that names none.
+
+    Raises MissionError with every mistake.
+    """
+    problems = Problems()
+    source = Source(str(path), read_text(path))
+    raw = _parse_top_level(source, problems)
+
+    starter = path.parent.parent / STARTER_FOLDER
+    if behaviours is None and is_true_flag(raw.get("exercise")) and starter.is_dir():
+        behaviours = _with_more_folders(None, [starter])
     params = raw["params"] if isinstance(raw.get("params"), YamlMapping) else {}
-    given = {str(name): _as_typed(value) for name, value in params.items()}
+    own_overrides = {str(name): _as_override(value) for name, value in params.items()}
     try:
-        mission = load_mission(_mission_path(raw, source, fallback), {**given, **(overrides or {})}, behaviours)
+        mission = load_mission(_mission_path(raw, source, fallback), {**own_overrides, **(overrides or {})}, behaviours)
     except MissionError as error:
-        raise MissionError([*problems.in_order(), *_at_the_params(error, params).problems]) from None
-    return _read(raw, source, mission, problems)
-
-
-def is_set(flag: object) -> bool:
-    return isinstance(flag, str) and flag.lower() in ("true", "yes", "on")
+        raise MissionError([*problems.in_order(), *_moved_to_params(error.problems, params)]) from None
+    return _validate(raw, source, mission, problems)
 
 
 def scenario_from_text(text: str, mission: Mission) -> Scenario:
-    """For a mission that is loaded already."""
-    problems, source = Problems(), Source("scenario", text)
-    return _read(_top_level(source, problems), source, mission, problems)
+    """Reads a scenario for a mission that is loaded already. Raises MissionError with every mistake."""
+    problems = Problems()
+    source = Source("scenario", text)
+    return _validate(_parse_top_level(source, problems), source, mission, problems)
 
 
-def _top_level(source: Source, problems: Problems) -> YamlMapping:
+def is_true_flag(raw: object) -> bool:
+    """Returns whether a scalar that has not been validated yet means true."""
+    return isinstance(raw, str) and raw.lower() in ("true", "yes", "on")
+
+
+def _with_more_folders(behaviours: Behaviours, more: Sequence[Path]) -> list[Path]:
+    existing = [folder for folder in folders_of(behaviours) if folder.is_dir()]
+    return [*existing, *more]
+
+
+def _parse_top_level(source: Source, problems: Problems) -> YamlMapping:
     raw = parse(source, problems)
     if not isinstance(raw, YamlMapping):
         raise fatal(Position(source), "a scenario is a mapping that names its mission, as in 'mission: ../patrol.yaml'")
@@ -113,66 +133,86 @@ def _top_level(source: Source, problems: Problems) -> YamlMapping:
 
 
 def _mission_path(raw: YamlMapping, source: Source, fallback: Path | None) -> Path:
+    """Returns the path of the scenario's mission. Raises MissionError if there is no such file."""
     written = raw.get("mission")
     if is_empty(written) and fallback is not None:
         return fallback
     if is_empty(written) or not isinstance(written, Scalar):
         at = Position(source) if written is None else written.at
         raise fatal(at, "a scenario needs 'mission', the name of one file; add it, as in 'mission: ../patrol.yaml'")
-    path = Path(source.name).parent / written
+    scenario_path = Path(source.name)
+    path = scenario_path.parent / written
     try:
         if path.is_file():
-            return _tidied(path)
-        beside = [other.name for other in path.parent.glob("*.y*ml") if other != Path(source.name)]
+            return _relative_to_working_folder(path)
+        candidates = [other.name for other in path.parent.glob("*.y*ml") if other != scenario_path]
     except (OSError, ValueError):
-        beside = []
-    fix = suggest(path.name, beside, "its path starts from this file's folder")
+        candidates = []
+    fix = suggest(path.name, candidates, "its path starts from this file's folder")
     raise fatal(written.at, f"cannot find the mission {quote(written)}; {fix}")
 
 
-def _tidied(path: Path) -> Path:
-    real = path.resolve()
-    return real.relative_to(Path.cwd()) if real.is_relative_to(Path.cwd()) and not path.is_symlink() else path
+def _relative_to_working_folder(path: Path) -> Path:
+    """Returns the path as messages should show it. A link, or a file outside the working folder, keeps its path."""
+    real_path = path.resolve()
+    if path.is_symlink() or not real_path.is_relative_to(Path.cwd()):
+        return path
+    return real_path.relative_to(Path.cwd())
 
 
-def _as_typed(value: Any, *, nested: bool = False) -> str:
-    """A param's value as it would stand after --set."""
+def _as_override(value: Any, *, nested: bool = False) -> str:
+    """Returns a param's value as it would stand after --set."""
     if isinstance(value, dict):
-        return f"{{{', '.join(f'{json.dumps(key)}: {_as_typed(part, nested=True)}' for key, part in value.items())}}}"
+        entries = (f"{json.dumps(key)}: {_as_override(item, nested=True)}" for key, item in value.items())
+        return "{" + ", ".join(entries) + "}"
     if isinstance(value, list):
-        return f"[{', '.join(_as_typed(part, nested=True) for part in value)}]"
-    bare = value.plain and not (nested and any(mark in value for mark in ",[]{}"))
-    return str(value) if bare else json.dumps(value, ensure_ascii=False)
+        return "[" + ", ".join(_as_override(item, nested=True) for item in value) + "]"
+    would_break_collection = nested and any(character in value for character in ",[]{}")
+    if value.plain and not would_break_collection:
+        return str(value)
+    return json.dumps(value, ensure_ascii=False)
 
 
-def _at_the_params(error: MissionError, params: Mapping[Any, Any]) -> MissionError:
-    """Moves the mistakes in a param's value from an imagined --set to the scenario."""
+def _moved_to_params(problems: Iterable[Problem], params: Mapping[Any, Any]) -> list[Problem]:
+    """Returns the problems, with each that is in a param's value moved from an imagined --set to the scenario."""
+    keys = {str(key): key for key in params}
+    moved = []
+    for problem in problems:
+        key = keys.get(_param_of(problem.at.source))
+        moved.append(problem if key is None else problem._replace(at=key.at))
+    return moved
 
-    def moved(problem: Problem) -> Problem:
-        source = problem.at.source
-        name = source.text.partition("=")[0] if source.name == "--set" else source.name.partition("--set ")[2]
-        return next((problem._replace(at=key.at) for key in params if key == name), problem)
 
-    return MissionError(map(moved, error.problems))
+def _param_of(source: Source) -> str:
+    """Returns the name of the param whose --set the source is, or an empty text for a file."""
+    if source.name == "--set":
+        name, _, _ = source.text.partition("=")
+    else:
+        _, _, name = source.name.partition("--set ")
+    return name
 
 
-def _read(raw: YamlMapping, source: Source, mission: Mission, problems: Problems) -> Scenario:
-    scope = _outsiders_scope(mission, problems)
-    bound, unbound = YamlMapping(), set()
+def _validate(raw: YamlMapping, source: Source, mission: Mission, problems: Problems) -> Scenario:
+    """Fills the mission's params into the keys and checks them. Raises MissionError with every mistake."""
+    scope = _scope_without_variables(mission, problems)
+    bound = YamlMapping()
     bound.at = raw.at
+    keys_with_errors = set()
     for key, value in raw.items():
-        if not key.startswith(("x-", ".")) and not is_empty(value):
-            errors = problems.errors
-            bound[key] = value if key in _LITERAL else bind_constants(value, scope)
-            unbound |= {key} if problems.errors > errors else set()
-    script = validate(Script, bound, raw.at, scope, ignored=unbound)
+        if key.startswith(IGNORED_KEY_PREFIXES) or is_empty(value):
+            continue
+        errors_before = problems.errors
+        bound[key] = value if key in _LITERAL_KEYS else bind_constants(value, scope)
+        if problems.errors > errors_before:
+            keys_with_errors.add(key)
+    file = validate(ScenarioFile, bound, raw.at, scope, ignored=keys_with_errors)
     problems.raise_if_errors()
-    assert script is not None
-    return Scenario(script.name or Path(source.name).stem, script, mission, tuple(problems.in_order()))
+    assert file is not None
+    return Scenario(file.name or Path(source.name).stem, file, mission, tuple(problems.in_order()))
 
 
-def _outsiders_scope(mission: Mission, problems: Problems) -> Scope:
-    """Places, zones, params and signals. A variable is the mission's own say, and so no evidence."""
-    known = {word: name for word, name in mission.scope.names.items() if name.slot is None}
-    names = Scope().names.new_child(known)
+def _scope_without_variables(mission: Mission, problems: Problems) -> Scope:
+    """Returns a scope of places, zones, params and signals. A mission sets its variables, so they prove nothing."""
+    constants = {word: name for word, name in mission.scope.names.items() if name.slot is None}
+    names = Scope().names.new_child(constants)
     return replace(mission.scope, problems=problems, names=names, set_later=frozenset(), signals=set())

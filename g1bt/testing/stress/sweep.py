@@ -1,165 +1,182 @@
-"""Runs one mission through many made-up days, and shrinks a day that went wrong to what it takes."""
+"""Runs one mission under many fault plans, and shrinks a scenario that went wrong to the faults that it needs."""
 
 import os
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from functools import partial
 from pathlib import Path
-from typing import Any, ClassVar, NamedTuple
-
-import yaml
+from typing import NamedTuple
 
 from g1bt.common.geometry import Place
+from g1bt.engine.outcome import OutcomeCode
 from g1bt.maps.routing.routes import Router
 from g1bt.mission.files import Files
 from g1bt.mission.load import load_mission
-from g1bt.mission.params import YAML_OPENERS
 from g1bt.runtime.launch import require_steps
 from g1bt.steps.registry import Behaviours
-from g1bt.syntax.parser import parse
-from g1bt.syntax.problems import Problems, Source
-from g1bt.testing.scenarios.scenario import USUAL_TIME_LIMIT, scenario_from_text
+from g1bt.syntax.problems import Problems
+from g1bt.testing.scenarios.scenario import DEFAULT_TIME_LIMIT_S, scenario_from_text
 from g1bt.testing.scenarios.scenario_run import Verdict, run_scenario
-from g1bt.testing.stress.endings import BROKEN, UNFINISHED, Ending, Fate, fate_of
-from g1bt.testing.stress.faults import Day, Setting, Written, make_day
-from g1bt.testing.workers import Lost, Pulse, share_out
+from g1bt.testing.stress.effects import FaultTargets
+from g1bt.testing.stress.endings import BROKEN, UNFINISHED, Ending, RunOutcome, outcome_of
+from g1bt.testing.stress.faults import FaultPlan, make_fault_plan
+from g1bt.testing.stress.scenario_yaml import RawMapping, as_yaml, override_as_value, without_positions
+from g1bt.testing.workers import Heartbeat, JobFailure, share_out
 
-# What a run gets on top of twice its usual time, and all that an endless one gets. A hang takes less to show.
-_SPARE_TIME = 600
-_ENDLESS_TROUBLED_FOR = 240.0
+# A run gets this on top of twice its usual time, and an endless one gets only this. A hang takes less to show.
+_SPARE_TIME_S = 600
+# An endless mission has its faults within this time.
+_ENDLESS_FAULT_WINDOW_S = 240.0
+# For a mission that has no places, or no pause button.
+_FALLBACK_PLACES = (Place(0, 0), Place(2, 0))
+_FALLBACK_PAUSE_BUTTON = "F1"
 
 
-class Example(NamedTuple):
-    """A day that ended badly, as the keys of its scenario file."""
+class FailingScenario(NamedTuple):
+    """A scenario that ends badly."""
 
     ending: Ending
-    keys: Written
+    keys: RawMapping  # of its file
+    reason: str  # that its run gave
 
 
 class Sweep:
-    """Every day is the mission's own `simulation`, which may play the people that it needs, with faults on top."""
+    """Makes and runs the scenarios of one mission.
+
+    Each scenario is the mission's own `simulation`, which may play the people that it needs, with faults on top.
+    """
 
     def __init__(self, path: Path, overrides: Mapping[str, str], behaviours: Behaviours) -> None:
-        self.mission = mission = load_mission(path, overrides, behaviours)
-        require_steps(mission)
-        self._own: Written = _plain(Files(Problems()).read(str(path)).get("simulation", {}))
-        self._router = Router(mission.site)
+        self.mission = load_mission(path, overrides, behaviours)
+        require_steps(self.mission)
+        top_level = Files(Problems()).read(str(path))
+        self._own_simulation: RawMapping = without_positions(top_level.get("simulation", {}))
+        self._router = Router(self.mission.site)
         self._router.prepare()
-        self._endless = False
+        self._is_endless = False
 
     def __reduce__(self) -> tuple[object, ...]:
+        """Lets a spawned worker load the mission again, since a mission cannot be pickled."""
         return Sweep, (self.mission.path, self.mission.overrides, self.mission.behaviours)
 
-    def days(self, seed: int, runs: int) -> list[Written]:
-        """The faults are spread over the time that a day without any takes."""
-        [(_, usual)] = share_out(self._verdict, [{**self._own, "time_limit": f"{USUAL_TIME_LIMIT:g}s"}], 1)
-        duration = None if isinstance(usual, Lost) or usual.out_of_time else usual.result.duration
-        self._endless = duration is None
-        limit = f"{_SPARE_TIME + round(2 * (duration or 0))}s"
-        places = list(self.mission.site.places.values()) or [Place(0, 0), Place(2, 0)]
-        button = self.mission.safety.pause_button
-        setting = Setting(
-            _ENDLESS_TROUBLED_FOR if duration is None else duration, places, "F1" if button == "none" else button
-        )
-        return [self._keys(make_day(seed, number, setting), limit) for number in range(runs)]
+    def make_scenarios(self, seed: int, count: int) -> list[RawMapping]:
+        """Returns the keys of each scenario. It first makes a run without faults, to spread them over its time."""
+        usual_duration_s = self._time_a_run_without_faults()
+        self._is_endless = usual_duration_s is None
+        if usual_duration_s is None:
+            targets = self._fault_targets(_ENDLESS_FAULT_WINDOW_S)
+            time_limit_s = _SPARE_TIME_S
+        else:
+            targets = self._fault_targets(usual_duration_s)
+            time_limit_s = _SPARE_TIME_S + round(2 * usual_duration_s)
+        return [self._scenario_keys(make_fault_plan(seed, number, targets), time_limit_s) for number in range(count)]
 
-    def run(self, days: list[Written], jobs: int) -> Iterator[tuple[int, Fate]]:
-        """Each day's number with its fate, as they finish."""
-        for (number, _), verdict in share_out(self._numbered_verdict, enumerate(days), jobs):
-            yield number, fate_of(verdict, self.mission.site.places)
+    def run(self, scenarios: list[RawMapping], max_workers: int) -> Iterator[tuple[int, RunOutcome]]:
+        """Yields the index of each scenario with its outcome, in the order in which they finish."""
+        for (index, _), verdict in share_out(self._run_indexed, enumerate(scenarios), max_workers):
+            yield index, outcome_of(verdict, self.mission)
 
     def went_wrong(self, ending: Ending) -> bool:
-        as_meant = ending.status == "success" or ending.cause == "stopped by the operator"
-        return not as_meant and not (self._endless and ending.status == UNFINISHED)
+        """Returns whether an ending is a failure of the mission or of g1bt. Call it after `make_scenarios`."""
+        if ending.status == UNFINISHED:
+            return not self._is_endless
+        return ending.status != "success" and ending.code is not OutcomeCode.OPERATOR_STOP
 
-    def shrink(self, examples: list[Example], jobs: int) -> Iterator[Example]:
-        """One that blocks or kills its process is left as it is."""
-        for example, smaller in share_out(self._shrink, examples, jobs):
-            yield example if isinstance(smaller, Lost) else smaller
+    def shrink(self, failures: list[FailingScenario], max_workers: int) -> Iterator[FailingScenario]:
+        """Yields each scenario with only the faults that its ending needs. One that blocks or dies stays whole."""
+        for failure, shrunk in share_out(self._shrink, failures, max_workers):
+            yield failure if isinstance(shrunk, JobFailure) else shrunk
 
-    def scenario_text(self, example: Example, folder: Path) -> str:
-        """A test that fails for as long as the day ends as it did."""
-        status, cause = example.ending
-        try:
-            mission = Path(os.path.relpath(self.mission.path.resolve(), folder.resolve()))
-        except ValueError:  # on another drive
-            mission = self.mission.path.resolve()
-        keys: Written = {"name": cause, "mission": mission.as_posix()}
+    def scenario_text(self, failure: FailingScenario, folder: Path) -> str:
+        """Returns a scenario file for that folder, which fails for as long as the run ends as it did."""
+        ending = failure.ending
+        # With these two, the run's own status and reason are not what went wrong.
+        ended_by_itself = ending.status not in (BROKEN, UNFINISHED)
+        name = failure.reason if ended_by_itself and failure.reason else ending.label
+        keys: RawMapping = {"name": name, "mission": self._mission_path_from(folder).as_posix()}
         if self.mission.overrides:
-            keys["params"] = {name: _typed(text) for name, text in self.mission.overrides.items()}
-        keys |= example.keys
-        if status not in (BROKEN, UNFINISHED):
+            keys["params"] = {param: override_as_value(text) for param, text in self.mission.overrides.items()}
+        keys |= failure.keys
+        if ended_by_itself:
             del keys["time_limit"]
-        return as_yaml({**keys, "expect": {"status": "any" if status == BROKEN else "success"}})
+        keys["expect"] = {"status": "any" if ending.status == BROKEN else "success"}
+        return as_yaml(keys)
 
-    def _keys(self, day: Day, time_limit: str) -> Written:
-        own = self._own
-        faults = {"quirks": {**own.get("quirks", {}), **day.quirks}, "events": [*own.get("events", ()), *day.events]}
-        return {**own, "seed": str(day.seed), "time_limit": time_limit, **faults}
+    def _mission_path_from(self, folder: Path) -> Path:
+        path = self.mission.path.resolve()
+        try:
+            return Path(os.path.relpath(path, folder.resolve()))
+        except ValueError:  # on another drive
+            return path
 
-    def _verdict(self, keys: Written, pulse: Pulse) -> Verdict:
-        # By way of the text, so that the file that is written cannot mean anything else.
-        return run_scenario(scenario_from_text(as_yaml(keys), self.mission), self.mission, self._router, pulse)
+    def _time_a_run_without_faults(self) -> float | None:
+        """Returns the run's duration in seconds, or None if it does not end."""
+        keys = {**self._own_simulation, "time_limit": f"{DEFAULT_TIME_LIMIT_S:g}s"}
+        [(_, verdict)] = share_out(self._run_one, [keys], max_workers=1)
+        if isinstance(verdict, JobFailure) or verdict.out_of_time:
+            return None
+        return verdict.result.duration
 
-    def _numbered_verdict(self, day: tuple[int, Written], pulse: Pulse) -> Verdict:
-        return self._verdict(day[1], pulse)
+    def _fault_targets(self, duration_s: float) -> FaultTargets:
+        places = list(self.mission.site.places.values()) or _FALLBACK_PLACES
+        pause_button = self.mission.safety.pause_button
+        return FaultTargets(duration_s, places, _FALLBACK_PAUSE_BUTTON if pause_button == "none" else pause_button)
 
-    def _shrink(self, example: Example, pulse: Pulse) -> Example:
-        ending, keys = example
+    def _scenario_keys(self, plan: FaultPlan, time_limit_s: int) -> RawMapping:
+        own = self._own_simulation
+        return {
+            **own,
+            "seed": str(plan.seed),
+            "time_limit": f"{time_limit_s}s",
+            "quirks": {**own.get("quirks", {}), **plan.quirks},
+            "events": [*own.get("events", ()), *plan.events],
+        }
+
+    def _run_one(self, keys: RawMapping, heartbeat: Heartbeat) -> Verdict:
+        # The scenario goes by way of its text, so that the file that is saved cannot mean anything else.
+        scenario = scenario_from_text(as_yaml(keys), self.mission)
+        return run_scenario(scenario, self.mission, self._router, heartbeat)
+
+    def _run_indexed(self, job: tuple[int, RawMapping], heartbeat: Heartbeat) -> Verdict:
+        _, keys = job
+        return self._run_one(keys, heartbeat)
+
+    def _shrink(self, failure: FailingScenario, heartbeat: Heartbeat) -> FailingScenario:
+        """Leaves out one part at a time, until no part can be left out without changing the ending."""
         # The mission's own people stay, unless the fault is g1bt's: it is no news that a mission fails without them.
-        kept = {} if ending.status == BROKEN else self._own
-        while True:
-            before = keys
-            for part in _parts(keys, kept):
-                smaller = _without(keys, *part)
-                if ending in fate_of(self._verdict(smaller, pulse), self.mission.site.places).endings:
-                    keys = smaller
-            if keys is before:
-                return Example(ending, keys)
+        protected = {} if failure.ending.status == BROKEN else self._own_simulation
+        has_shrunk = True
+        while has_shrunk:
+            has_shrunk = False
+            for remove_part in _possible_removals(failure.keys, protected):
+                keys = remove_part(failure.keys)
+                outcome = outcome_of(self._run_one(keys, heartbeat), self.mission)
+                if failure.ending in outcome.endings:
+                    failure = FailingScenario(failure.ending, keys, outcome.reason)
+                    has_shrunk = True
+        return failure
 
 
-def _parts(keys: Written, kept: Written) -> list[tuple[str, Any]]:
-    """What a day might do without."""
-    events = [event for event in keys["events"] if event not in kept.get("events", ())]
-    quirks = [name for name, value in keys["quirks"].items() if kept.get("quirks", {}).get(name) != value]
-    seed = [("seed", None)] if "seed" in keys else []
-    return [*(("events", event) for event in events), *(("quirks", name) for name in quirks), *seed]
+def _possible_removals(keys: RawMapping, protected: RawMapping) -> list[Callable[[RawMapping], RawMapping]]:
+    """Returns a function for each event, quirk and seed that is not protected, which gives a scenario without it."""
+    removals: list[Callable[[RawMapping], RawMapping]] = []
+    for event in keys["events"]:
+        if event not in protected.get("events", ()):
+            removals.append(partial(_without_event, event))
+    for name, value in keys["quirks"].items():
+        if protected.get("quirks", {}).get(name) != value:
+            removals.append(partial(_without_quirk, name))
+    if "seed" in keys:
+        removals.append(_without_seed)
+    return removals
 
 
-def _without(keys: Written, key: str, part: Any) -> Written:
-    if key == "events":
-        return {**keys, key: [event for event in keys[key] if event is not part]}
-    if key == "quirks":
-        return {**keys, key: {name: value for name, value in keys[key].items() if name != part}}
-    return {name: value for name, value in keys.items() if name != key}
+def _without_event(event: RawMapping, keys: RawMapping) -> RawMapping:
+    return {**keys, "events": [other for other in keys["events"] if other is not event]}
 
 
-class _Quoted(str):
-    """Text that was written in quotes, which keeps it from being read as a number."""
+def _without_quirk(name: str, keys: RawMapping) -> RawMapping:
+    return {**keys, "quirks": {other: value for other, value in keys["quirks"].items() if other != name}}
 
 
-def _plain(raw: Any) -> Any:
-    if isinstance(raw, dict):
-        return {str(key): _plain(value) for key, value in raw.items()}
-    if isinstance(raw, list):
-        return [_plain(value) for value in raw]
-    return str(raw) if raw.plain else _Quoted(str(raw))
-
-
-def _typed(text: str) -> Any:
-    """The value of a --set."""
-    return _plain(parse(Source("--set", text), Problems())) if text.startswith(YAML_OPENERS) else text
-
-
-class _Writer(yaml.SafeDumper):
-    # g1bt types scalars by its schema, so nothing needs quotes to stay text.
-    yaml_implicit_resolvers: ClassVar[dict[Any, Any]] = {}  # type: ignore[misc]
-
-    def ignore_aliases(self, data: Any) -> bool:
-        return True
-
-
-_Writer.add_representer(_Quoted, lambda writer, text: writer.represent_scalar("tag:yaml.org,2002:str", str(text), '"'))
-
-
-def as_yaml(keys: Written) -> str:
-    filled = {key: value for key, value in keys.items() if value not in ({}, [])}
-    return yaml.dump(filled, Dumper=_Writer, sort_keys=False, default_flow_style=None, allow_unicode=True, width=1000)
+def _without_seed(keys: RawMapping) -> RawMapping:
+    return {key: value for key, value in keys.items() if key != "seed"}

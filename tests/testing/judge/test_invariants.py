@@ -36,9 +36,13 @@ def test_a_part_that_is_taken_out_is_missed(tmp_path, monkeypatch, owner, method
     assert invariant in verdict_on(tmp_path, MISSION, day).broken
 
 
-def test_a_call_that_waits_for_ever_is_a_hang_and_a_wait_is_not(tmp_path, monkeypatch):
-    waiting = verdict_on(tmp_path, "steps: [{wait_until: button.A}]", "time_limit: 320s")
-    assert (waiting.broken, waiting.out_of_time) == ({}, True)
+def test_a_wait_that_the_mission_asks_for_is_no_hang(tmp_path):
+    verdict = verdict_on(tmp_path, "steps: [{wait_until: button.A}]", "time_limit: 320s")
+    assert verdict.broken == {}
+    assert verdict.out_of_time
+
+
+def test_a_call_that_waits_for_ever_is_a_hang(tmp_path, monkeypatch):
     monkeypatch.setattr(LocaliserAction, "update", lambda action: action.status.RUNNING)
     assert "hang" in verdict_on(tmp_path, MISSION, "time_limit: 400s").broken
 
@@ -55,7 +59,8 @@ def test_a_call_that_waits_for_ever_is_a_hang_and_a_wait_is_not(tmp_path, monkey
 )
 def test_what_cannot_be_known_or_helped_is_excused(tmp_path, day, confirmed):
     verdict = verdict_on(tmp_path, MISSION, day)
-    assert (verdict.broken, verdict.result.stop_confirmed) == ({}, confirmed)
+    assert verdict.broken == {}
+    assert verdict.result.stop_confirmed == confirmed
 
 
 TURN = "steps: [wait: 2s, turn: 120deg, wait: 12s]"
@@ -67,7 +72,9 @@ GAP = "localised: true\nexpect: {status: any}\nevents: [{at: 7s, pose_gap: 5s}, 
 )
 def test_a_jump_is_a_cause_for_a_stop_that_a_gap_has_put_off(tmp_path, jump):
     verdict = verdict_on(tmp_path, TURN, GAP % jump)
-    assert verdict.broken == {} and "jumped" in verdict.result.reason and verdict.result.duration > 11
+    assert verdict.broken == {}
+    assert "jumped" in verdict.result.reason
+    assert verdict.result.duration > 11
 
 
 @pytest.mark.parametrize("earlier", ["", "{at: 0.1s, pose_freeze: 1s}", "{at: 1s, pose_jump: 70cm}"])

@@ -39,6 +39,7 @@ def mark(g1bt_command, tmp_path):
 
 
 def cells(done):
+    """Returns the table's one cell for each submission: ok, FAIL or -."""
     rows = [line.split() for line in done.out.splitlines() if "/" in line and line.endswith(".yaml")]
     return {row[-1].removeprefix("class/").removesuffix(".yaml"): row[0] for row in rows if len(row) == 3}
 
@@ -74,7 +75,7 @@ def test_the_walls_are_the_scenarios(mark, tmp_path):
 
 
 def test_a_broken_or_hanging_submission_costs_only_itself(mark, tmp_path, monkeypatch):
-    monkeypatch.setattr(workers, "PATIENCE", 4.0)
+    monkeypatch.setattr(workers, "HEARTBEAT_TIMEOUT_S", 4.0)
     write(tmp_path, TROUBLE, "behaviours/trouble.py")
     done = mark(
         {
@@ -94,14 +95,17 @@ def test_a_broken_or_hanging_submission_costs_only_itself(mark, tmp_path, monkey
         assert text in done.out
     assert "Left out, as they are no missions: class/site.yaml\n" in done.out
     totals = ElementTree.parse(tmp_path / "out/marks.xml").getroot().attrib
-    assert (totals["tests"], totals["failures"], totals["errors"]) == ("7", "1", "5")
+    assert totals["tests"] == "7"
+    assert totals["failures"] == "1"
+    assert totals["errors"] == "5"
 
 
 def test_users_text_stays_text_in_xml_and_on_the_terminal(mark, tmp_path):
     write(tmp_path, 'name: "<b>&\\"门\\e[2J\\uffff"\nmission: ../solution.yaml', "tests/1.yaml")
     done = mark({"<a>&": 'steps: [{fail: "]]></failure>\\0\\e[31m"}]'}, "--junit", "marks.xml")
     case = ElementTree.parse(tmp_path / "marks.xml").find("testsuite/testcase")
-    assert (case.get("name"), case.get("classname")) == ('<b>&"门\\x1b[2J\\uffff', "class.<a>&")
+    assert case.get("name") == '<b>&"门\\x1b[2J\\uffff'
+    assert case.get("classname") == "class.<a>&"
     assert case.find("failure").text.endswith("]]></failure>\\x00\\x1b[31m")
     assert "\x1b" not in done.out
 
@@ -109,7 +113,8 @@ def test_users_text_stays_text_in_xml_and_on_the_terminal(mark, tmp_path):
 def test_nobody_is_marked_against_a_broken_scenario(mark, tmp_path):
     write(tmp_path, "mission: ../solution.yaml\nexpect: {visited: [dor}", "tests/2.yaml")
     done = mark({"honest": SOLUTION})
-    assert (done.code, done.out) == (2, "")
+    assert done.code == 2
+    assert done.out == ""
     assert "tests/2.yaml:2:" in done.err
 
 
@@ -130,7 +135,8 @@ def a_class(g1bt_command, tmp_path):
 def test_a_name_that_is_not_utf8_costs_nobody_their_marks(a_class, tmp_path):
     shutil.copy("no_steps.yaml", b"handed_in/m\xfcller.yaml")
     done = a_class("--marks", "marks.json", "--feedback", "pages", "--junit", "j.xml")
-    assert done.code == 1 and "there are no steps to run" in done.out
+    assert done.code == 1
+    assert "there are no steps to run" in done.out
     assert [row["marks"] for row in json.loads((tmp_path / "marks.json").read_text())] == [1, 0]
     assert ElementTree.parse("j.xml").find("testsuite/testcase").get("classname") == "handed_in.a"
 
@@ -138,12 +144,14 @@ def test_a_name_that_is_not_utf8_costs_nobody_their_marks(a_class, tmp_path):
 def test_a_link_gets_no_mark(a_class, tmp_path):
     (tmp_path / "handed_in/b.yaml").symlink_to("../solution.yaml")
     done = a_class()
-    assert "0/1  handed_in/b.yaml" in done.out and "leads out of" in done.out
+    assert "0/1  handed_in/b.yaml" in done.out
+    assert "leads out of" in done.out
 
 
 def test_the_limits_are_the_scenarios(a_class, g1bt_command):
     done = g1bt_command("test", "blocked/long_wait.yaml", "--mission", "blocked/handed_in")
-    assert done.out.count(" 0/1 ") == 2 and "its own safety key is not used" in done.out
+    assert done.out.count(" 0/1 ") == 2
+    assert "its own safety key is not used" in done.out
 
 
 def test_weights_and_a_students_own_steps(mark, tmp_path):

@@ -20,8 +20,11 @@ def released(tmp_path_factory):
 
 def test_the_released_scenarios_pass_unchanged_at_the_measured_pace(released, monkeypatch, capsys):
     monkeypatch.chdir(released)
-    code, shown = main(["test", "--jobs", "1", "missions/tests"]), capsys.readouterr().out
-    assert code == 0 and shown.count("pass  ") == 12 and "note:" not in shown, shown
+    code = main(["test", "--jobs", "1", "missions/tests"])
+    shown = capsys.readouterr().out
+    assert code == 0, shown
+    assert shown.count("pass  ") == 12, shown
+    assert "note:" not in shown, shown
 
 
 @pytest.mark.slow
@@ -34,7 +37,9 @@ def test_so_do_the_released_lessons(released, monkeypatch, capsys):
         commands.append([lesson / "tests", *answer])
     codes = [main(["test", "--jobs", "1", *map(str, command)]) for command in commands]
     shown = capsys.readouterr().out
-    assert codes == [0] * 8 and shown.count("pass  ") == 26 and "note:" not in shown, shown
+    assert codes == [0] * 8, shown
+    assert shown.count("pass  ") == 26, shown
+    assert "note:" not in shown, shown
 
 
 @pytest.mark.parametrize(
@@ -49,6 +54,8 @@ def test_so_do_the_released_lessons(released, monkeypatch, capsys):
 )
 def test_one_that_fits_only_the_steady_pace_passes_with_a_note(tmp_path, capsys, keys, code, noted):
     write(tmp_path, SITE + "steps: [init_pose: home, goto: door]")
-    scenario, report = write(tmp_path, f"mission: mission.yaml\n{keys}", "timed.yaml"), tmp_path / "junit.xml"
+    scenario = write(tmp_path, f"mission: mission.yaml\n{keys}", "timed.yaml")
+    report = tmp_path / "junit.xml"
     assert main(["test", str(scenario), "--jobs", "1", "--junit", str(report)]) == code
-    assert ("{pace: steady}" in capsys.readouterr().out) == ("{pace: steady}" in report.read_text()) == noted
+    assert ("{pace: steady}" in capsys.readouterr().out) == noted
+    assert ("{pace: steady}" in report.read_text()) == noted

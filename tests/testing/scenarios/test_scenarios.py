@@ -55,7 +55,8 @@ def test_every_expectation_can_hold_and_the_missions_own_simulation_is_not_used(
           said: $greeting
           log: done"""
     )
-    assert (done.code, done.out.splitlines()[-1]) == (0, "1 of 1 test passed")
+    assert done.code == 0
+    assert done.out.splitlines()[-1] == "1 of 1 test passed"
 
 
 def test_every_expectation_can_fail_and_says_what_happened(command_on):
@@ -108,6 +109,13 @@ def test_params_keep_their_lists_and_their_text(command_on):
     assert done.code == 0, done.out + done.err
 
 
+def test_a_run_past_the_time_limit_is_not_also_blamed_for_its_status(command_on):
+    done = command_on("time_limit: 5s\nexpect: {said: Hello}")
+    assert "time_limit:" in done.out
+    assert "said: nothing has 'Hello'" in done.out
+    assert "status:" not in done.out
+
+
 def test_a_run_past_the_time_limit_fails_even_if_any_status_will_do(command_on):
     done = command_on("time_limit: 5s\nexpect: {status: any}")
     assert done.code == 1
@@ -136,8 +144,10 @@ def test_a_run_past_the_time_limit_fails_even_if_any_status_will_do(command_on):
     ],
 )
 def test_mistakes_have_a_position_and_a_fix(command_on, text, where, message):
-    tested, checked = command_on(text), command_on(text, "check")
-    assert tested.code == checked.code == 2
+    tested = command_on(text)
+    checked = command_on(text, "check")
+    assert tested.code == 2
+    assert checked.code == 2
     for output in (tested.err, checked.out):
         assert output.startswith(f"tests/day.yaml:{where}: error: ")
         assert message in output
@@ -168,7 +178,8 @@ def test_run_shows_a_scenario_and_says_whether_it_held(command_on, g1bt_command)
     assert command_on("expect: {ends_at: desk}", "run", "--scenario").out.endswith("expectations held.\n")
     done = command_on("expect: {ends_at: desk}", "run", "--json", "--set", "stops=[door]", "--scenario")
     result = json.loads(done.out)
-    assert (done.code, result["visited"]) == (0, ["door"])
+    assert done.code == 0
+    assert result["visited"] == ["door"]
     assert result["unmet"][0].startswith("ends_at: expected desk")
     assert "did not hold" in done.err
     assert g1bt_command("replay", result["run"]).code == 0
@@ -178,7 +189,8 @@ def test_run_takes_a_mission_for_a_scenario_that_names_none(g1bt_command, tmp_pa
     write(tmp_path, MISSION)
     write(tmp_path, "events: [{at: 3s, operator: stop}]", "day.yaml")
     done = g1bt_command("run", "mission", "--scenario", "day.yaml", "--json")
-    assert (done.code, json.loads(done.out)["reason"]) == (1, "stopped by the operator")
+    assert done.code == 1
+    assert json.loads(done.out)["reason"] == "stopped by the operator"
 
 
 @pytest.mark.parametrize("flags", [("--robot", "lo", "--yes"), ("--resume", "old.jsonl")])

@@ -255,7 +255,8 @@ DRIVEN_AWAY = """
 @pytest.mark.parametrize("spot", [(-2, 0), (0, -3)])
 def test_a_robot_that_ignores_the_pause_is_stopped_near_the_spot_that_it_was_driven_to(drive, spot):
     run = drive("steps: [goto: [5, 0]]\nsimulation:" + DRIVEN_AWAY % spot)
-    assert run.away(*spot) < 1.2 and not run.trace[-1].goal_live
+    assert run.away(*spot) < 1.2
+    assert not run.trace[-1].goal_live
 
 
 def test_a_robot_that_ignores_the_pause_is_stopped_in_time_after_it_has_been_driven_aside(tmp_path):

@@ -7,8 +7,9 @@ from g1bt.common.geometry import Place
 from g1bt.g1.sim.faults.events import EFFECTS
 from g1bt.g1.sim.faults.quirks import Quirks
 from g1bt.g1.sim.setup import SimulationSetup
-from g1bt.testing.stress import faults
+from g1bt.testing.stress.effects import FaultTargets
 from g1bt.testing.stress.endings import BROKEN
+from g1bt.testing.stress.faults import make_fault_plan
 from g1bt.testing.stress.sweep import Sweep
 from g1bt.testing.workers import usable_cores
 from tests.driving import ROOT, write
@@ -27,8 +28,8 @@ steps: [{init_pose: home}, {goto: [2.5, 0]}, {goto: [2.5, 1, 90deg]}]
 
 
 def test_days_have_every_effect_and_every_quirk_that_the_simulator_has():
-    setting = faults.Setting(100, [Place(1, 2)], "F1")
-    days = [faults.make_day(0, number, setting) for number in range(1000)]
+    targets = FaultTargets(100, [Place(1, 2)], "F1")
+    days = [make_fault_plan(0, number, targets) for number in range(1000)]
     setups = [SimulationSetup.model_validate({"quirks": day.quirks, "events": day.events}) for day in days]
     assert {event.effect for setup in setups for event in setup.events} == set(EFFECTS)
     assert {name for day in days for name in day.quirks} == set(Quirks.model_fields)
@@ -36,11 +37,11 @@ def test_days_have_every_effect_and_every_quirk_that_the_simulator_has():
 
 def assert_no_invariant_breaks(path, runs):
     sweep = Sweep(path, {}, ROOT / "behaviours")
-    days = sweep.days(0, runs)
-    fates = dict(sweep.run(days, usable_cores()))
-    assert [(days[number], fate.detail) for number, fate in fates.items() if fate.endings[0].status == BROKEN] == []
-    assert not [fate.detail for fate in fates.values() if "crashed" in fate.detail]
-    assert len(fates) == runs
+    scenarios = sweep.make_scenarios(0, runs)
+    outcomes = dict(sweep.run(scenarios, usable_cores()))
+    assert [(scenarios[index], outcome.reason) for index, outcome in outcomes.items() if outcome.status == BROKEN] == []
+    assert [outcome.reason for outcome in outcomes.values() if "crashed" in outcome.reason] == []
+    assert len(outcomes) == runs
 
 
 @pytest.mark.parametrize(
@@ -82,9 +83,18 @@ def test_a_failure_is_told_by_cause_and_line_and_its_file_reproduces_it(g1bt_com
     assert files
     assert f"0 of {len(files)} test" in tested.out
     for path in files:
-        assert (
-            yaml.safe_load(path.read_text())["name"].partition("…")[0] in g1bt_command("test", path).out.split("\n")[1]
-        )
+        reason = yaml.safe_load(path.read_text())["name"]
+        _, why_it_fails, *_ = g1bt_command("test", path).out.splitlines()
+        assert reason in why_it_fails
+
+
+def test_a_group_is_named_by_its_codes_and_shows_its_reasons(g1bt_command, tmp_path):
+    write(tmp_path, "steps: [wait: 20s, fail: Gave up after $elapsed]")
+    done = g1bt_command("stress", "mission", "--runs", 20, "--jobs", 1)
+    assert done.out.count("failure    step_failed: fail\n") == 1
+    assert done.out.count("such as Gave up after") == 1
+    assert "or Gave up after" in done.out
+    assert (tmp_path / "runs/stress/mission_fail.yaml").is_file()
 
 
 def test_a_file_that_someone_has_edited_is_not_overwritten(g1bt_command, tmp_path):
@@ -98,7 +108,7 @@ def test_a_file_that_someone_has_edited_is_not_overwritten(g1bt_command, tmp_pat
 
 
 def test_a_mission_that_loops_for_ever_is_stopped_and_is_no_hang(g1bt_command, tmp_path, monkeypatch):
-    monkeypatch.setattr("g1bt.testing.stress.sweep.USUAL_TIME_LIMIT", 100)
+    monkeypatch.setattr("g1bt.testing.stress.sweep.DEFAULT_TIME_LIMIT_S", 100)
     write(tmp_path, "steps: [{repeat: forever, do: [{wait: 1h}]}]")
     done = g1bt_command("stress", "mission", "--runs", 1, "--seed", 1)
     assert done.code == 0
