@@ -4,6 +4,7 @@ import math
 import pytest
 
 from g1bt.robot.link import Command
+from tests.g1.sim.api_ids import CLOSE_SLAM, GOTO, INIT_POSE, PAUSE, SET_VELOCITY
 
 WALK = "steps: [init_pose: home, goto: door, goto: desk]\n"
 LOW_BATTERY = "guards: [{when: battery < 20, for: 3s, do: [goto: home], then: abort}]\n"
@@ -11,9 +12,11 @@ LOW_BATTERY = "guards: [{when: battery < 20, for: 3s, do: [goto: home], then: ab
 
 def test_a_guard_pauses_in_the_tick_of_its_message_and_the_walk_goes_on_after(drive):
     run = drive(WALK + "guards: [when: button.A]\nsimulation: {events: [{at: 8s, button: A, for: 10s}]}")
-    assert run.sent(1201)[0].time <= 8.05
+    assert run.sent(PAUSE)[0].time <= 8.05
     assert not run.moved_between(9.5, 18)
-    assert (run.result.visited, len(run.goals), len(run.sent(1804))) == (["door", "desk"], 2, 1)
+    assert run.result.visited == ["door", "desk"]
+    assert len(run.goals) == 2
+    assert len(run.sent(INIT_POSE)) == 1
     assert run.away(6, 4) < 0.6
 
 
@@ -24,13 +27,16 @@ def test_a_dip_does_not_fire_a_debounced_guard(drive):
 
 def test_a_recovery_does_not_abandon_the_walk_home(drive):
     run = drive(WALK + LOW_BATTERY + "finally: [log: end]\nsimulation: {events: [{at: 8s, battery: 15, for: 5s}]}")
-    assert (run.result.status, run.result.log, run.result.visited) == ("aborted", ["end"], ["home"])
+    assert run.result.status == "aborted"
+    assert run.result.log == ["end"]
+    assert run.result.visited == ["home"]
     assert run.away(0, 0) < 0.6
 
 
 def test_finish_is_a_success(drive):
     run = drive(WALK + "guards: [{when: pose.x > 3, then: finish}]")
-    assert (run.result.status, run.result.visited) == ("success", [])
+    assert run.result.status == "success"
+    assert run.result.visited == []
     assert run.away(3, 0) < 0.4
     run.assert_stands_for_good()
 
@@ -41,7 +47,8 @@ def test_after_a_guards_own_walk_the_mission_goes_on_from_there_at_the_same_step
         steps: [init_pose: home, log: once, patrol: [door, far]]
         simulation: {events: [{when: pose.x > 15, battery: 18}, {at: 130s, battery: 100}]}
     """)
-    assert (run.result.visited, run.result.log) == (["door", "home", "far"], ["once"])
+    assert run.result.visited == ["door", "home", "far"]
+    assert run.result.log == ["once"]
     assert not run.moved_between(run.time_of("visited", "home"), 130)
     assert run.away(25, 0) < 0.6
 
@@ -87,7 +94,8 @@ def test_a_later_guard_waits_for_an_earlier_one(drive):
 )
 def test_a_guard_that_fails_fails_the_mission(drive, guard, reason):
     run = drive(WALK + f"guards: [{guard}]\nfinally: [log: end]")
-    assert (run.result.status, run.result.log) == ("failure", ["end"])
+    assert run.result.status == "failure"
+    assert run.result.log == ["end"]
     assert reason in run.result.reason
     run.assert_stands_for_good()
 
@@ -96,7 +104,8 @@ def test_a_guard_on_the_pose_sleeps_until_the_robot_is_localised(drive):
     run = drive(
         "guards: [{when: not at(door), then: abort}]\nsteps: [wait: 3s, log: waited, init_pose: home, wait: 1s]"
     )
-    assert (run.result.status, run.result.log) == ("aborted", ["waited"])
+    assert run.result.status == "aborted"
+    assert run.result.log == ["waited"]
 
 
 @pytest.mark.parametrize("quirks", ["{}", "{no_obstacle_while_paused: true}"])
@@ -124,7 +133,8 @@ def test_guards_still_watch_the_walk_in_finally(drive):
         simulation: {events: [{at: 6s, button: A, for: 6s}]}
     """)
     assert not run.moved_between(7.5, 12)
-    assert (run.result.reason, run.result.visited) == ("oh", ["door"])
+    assert run.result.reason == "oh"
+    assert run.result.visited == ["door"]
 
 
 @pytest.mark.parametrize("releases", list(itertools.permutations((20, 26, 32))))
@@ -161,12 +171,16 @@ def test_a_robot_that_is_driven_aside_while_held_goes_on_from_where_it_stands(dr
     )
     assert run.result.visited == ["door", "desk"]
     assert run.nearest(1, -3) < 0.5
-    assert not run.sent(7105, 1901)
+    assert not run.sent(SET_VELOCITY, CLOSE_SLAM)
 
 
 @pytest.mark.parametrize("command", [Command("stop"), Command("signal", "15"), Command("alarm", "seen")])
 def test_finally_never_runs_after_a_stop(drive, command):
-    run = drive(WALK + "finally: [goto: home]", each_tick=lambda s: s.backend.link.now() == 8 and s.command(command))
+    def operator(session):
+        if session.backend.link.now() == 8:
+            session.command(command)
+
+    run = drive(WALK + "finally: [goto: home]", each_tick=operator)
     assert len(run.goals) == 1
     assert not run.moved_between(9.5, math.inf)
 
@@ -178,14 +192,15 @@ def test_a_loop_of_instant_steps_does_not_starve_a_guard(drive):
         steps: [{repeat: 1e12, do: [{repeat: 1e12, do: [set: {n: n + 1}]}]}]
         simulation: {events: [{at: 3s, button: A}]}
     """)
-    assert (run.result.status, run.time_of("guard")) == ("aborted", pytest.approx(3, abs=0.1))
+    assert run.result.status == "aborted"
+    assert run.time_of("guard") == pytest.approx(3, abs=0.1)
 
 
 class TestStepByStep:
-    def test_each_leg_waits_for_a_yes(self, drive):
+    def test_each_segment_waits_for_a_yes(self, drive):
         answers = "simulation: {events: [{at: 10s, answer: yes}, {at: 60s, answer: y}]}"
         run = drive(WALK + answers, step=True)
-        assert [round(sent.time) for sent in run.sent(1102)] == [10, 60]
+        assert [round(sent.time) for sent in run.sent(GOTO)] == [10, 60]
         assert run.away(6, 4) < 0.6
 
     def test_a_no_names_the_walk_and_not_what_runs_beside_it(self, drive):
@@ -194,4 +209,5 @@ class TestStepByStep:
 
     def test_a_no_ends_the_run(self, drive):
         run = drive(WALK + "finally: [goto: desk]\nsimulation: {events: [{at: 5s, answer: no}]}", step=True)
-        assert (run.result.status, run.goals) == ("aborted", [])
+        assert run.result.status == "aborted"
+        assert run.goals == []

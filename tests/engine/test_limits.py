@@ -1,5 +1,7 @@
 import pytest
 
+from tests.g1.sim.api_ids import GOTO, PAUSE, RESUME
+
 WALK = "steps: [init_pose: home, goto: far, goto: home]\nfinally: [log: finally, goto: home]\n"
 UGLY = "{pose_gaps: 10s, arrives_short: 0.5, odometry_drift: 2, no_ctrl_info: true, battery_flaps: 25}"
 
@@ -26,16 +28,19 @@ UGLY = "{pose_gaps: 10s, arrives_short: 0.5, odometry_drift: 2, no_ctrl_info: tr
 )
 def test_a_limit_stops_the_robot_and_nothing_else_runs(drive, events, seen, within):
     run = drive(WALK + f"simulation: {{events: [{events}]}}")
-    assert (run.result.status, run.result.log, run.result.step) == ("aborted", [], "goto far")
+    assert run.result.status == "aborted"
+    assert run.result.log == []
+    assert run.result.step == "goto far"
     assert seen in run.result.reason
-    assert 10 <= run.sent(1201)[0].time <= 10 + within
-    assert all(sent.time < 10 for sent in run.sent(1102, 1202))
+    assert 10 <= run.sent(PAUSE)[0].time <= 10 + within
+    assert all(sent.time < 10 for sent in run.sent(GOTO, RESUME))
     run.assert_stands_for_good()
 
 
 def test_silence_ends_a_mission_that_is_not_even_localised(drive):
     run = drive("steps: [wait: 1min]\nsimulation: {events: [{at: 5s, dead_link: forever}]}")
-    assert (run.result.status, run.result.exit_code) == ("aborted", 1)
+    assert run.result.status == "aborted"
+    assert run.result.exit_code == 1
     assert "silence" in run.result.reason
 
 
@@ -45,7 +50,8 @@ def test_a_healthy_but_ugly_run_fires_no_limit(drive, seed):
     guard = "guards: [{when: battery < 15, for: 3s, then: abort}]\n"
     steps = "steps: [init_pose: home, patrol: {places: [far, desk, home], laps: 2, dwell: 3s}]\n"
     run = drive(fence + guard + steps + f"simulation: {{battery: 33, quirks: {UGLY}}}", seed=seed)
-    assert (run.result.status, run.texts("warning")) == ("success", [])
+    assert run.result.status == "success"
+    assert run.texts("warning") == []
     assert run.away(0, 0) < 0.6
 
 
@@ -65,15 +71,21 @@ def test_a_reading_short_of_a_limit_does_not_fire_it(drive, event):
     assert drive(WALK + f"simulation: {{events: [{event}]}}").result.status == "success"
 
 
-def test_limits_are_changed_under_safety(drive):
-    gap = "simulation: {events: [{at: 10s, pose_gap: 14s}]}\n"
-    assert drive(WALK + gap + "safety: {pose_gap: 15s}").result.status == "success"
-    assert "no pose for 5 s" in drive(WALK + gap + "safety: {pose_gap: 5s}").result.reason
+POSE_GAP_OF_14_S = "simulation: {events: [{at: 10s, pose_gap: 14s}]}\n"
+
+
+def test_a_limit_is_widened_under_safety(drive):
+    assert drive(WALK + POSE_GAP_OF_14_S + "safety: {pose_gap: 15s}").result.status == "success"
+
+
+def test_a_limit_is_narrowed_under_safety(drive):
+    assert "no pose for 5 s" in drive(WALK + POSE_GAP_OF_14_S + "safety: {pose_gap: 5s}").result.reason
 
 
 def test_a_critical_battery_refuses_to_start(drive):
     run = drive(WALK + "simulation: {battery: 8}")
-    assert (run.result.exit_code, run.commands) == (3, [])
+    assert run.result.exit_code == 3
+    assert run.commands == []
 
 
 def test_leaving_the_fence_is_a_safety_stop(drive):
@@ -84,7 +96,7 @@ def test_leaving_the_fence_is_a_safety_stop(drive):
     """)
     assert run.result.status == "aborted"
     assert "outside the fence 'hall'" in run.result.reason
-    assert -2.3 < run.sent(1201)[0].pose.y < -1.95
+    assert -2.3 < run.sent(PAUSE)[0].pose.y < -1.95
 
 
 def test_the_legs_take_over_with_a_warning_and_carry_the_pose(drive):
@@ -104,28 +116,49 @@ def test_a_gap_in_odometry_is_counted_once(drive):
     assert run.result.distance == pytest.approx(run.robot.walked, abs=0.6)
 
 
-def test_drift_is_small_when_standing_or_walking_straight_and_grows_with_bad_odometry(drive):
-    steps = "steps: [init_pose: home, wait: 12s, log: $drift, goto: [9, 0], log: $drift]\n"
-    assert all(float(drift) < 0.03 for drift in drive(steps + "simulation: {quirks: {pace: steady}}").result.log)
-    assert all(float(drift) < 0.09 for drift in drive(steps).result.log), "the sway is all that is left"
-    assert float(drive(steps + "simulation: {quirks: {odometry_drift: 20}}").result.log[1]) > 0.1
+LOG_THE_DRIFT = "steps: [init_pose: home, wait: 12s, log: $drift, goto: [9, 0], log: $drift]\n"
+
+
+@pytest.mark.parametrize(
+    ("simulation", "max_drift"),
+    [
+        pytest.param("simulation: {quirks: {pace: steady}}", 0.03, id="steady"),
+        pytest.param("", 0.09, id="with only the sway"),
+    ],
+)
+def test_drift_is_small_when_standing_or_walking_straight(drive, simulation, max_drift):
+    after_standing, after_walking = map(float, drive(LOG_THE_DRIFT + simulation).result.log)
+    assert after_standing < max_drift
+    assert after_walking < max_drift
+
+
+def test_drift_grows_with_bad_odometry(drive):
+    _, after_walking = map(float, drive(LOG_THE_DRIFT + "simulation: {quirks: {odometry_drift: 20}}").result.log)
+    assert after_walking > 0.1
 
 
 def test_a_signal_that_never_comes_refuses_to_start(drive):
     run = drive(WALK + "guards: [when: motor_temp > 70]\nsimulation: {events: [silence: lowstate]}")
-    assert (run.result.exit_code, run.commands) == (3, [])
+    assert run.result.exit_code == 3
+    assert run.commands == []
     assert "motor_temp" in run.result.reason
 
 
-def test_a_stale_signal_holds_the_robot_and_then_fails(drive):
-    guard = "guards: [when: motor_temp > 70]\n"
-    back = drive(WALK + guard + "simulation: {events: [{at: 8s, silence: lowstate, for: 8s}]}")
-    assert back.result.status == "success"
-    assert not back.moved_between(11, 16)
-    gone = drive(WALK + guard + "simulation: {events: [{at: 8s, silence: lowstate}]}")
-    assert (gone.result.status, gone.result.log) == ("failure", ["finally"])
-    assert "motor_temp" in gone.result.reason
-    assert not gone.moved_between(11, 19)
+HEAT_GUARD = "guards: [when: motor_temp > 70]\n"
+
+
+def test_a_stale_signal_holds_the_robot_until_it_comes_back(drive):
+    run = drive(WALK + HEAT_GUARD + "simulation: {events: [{at: 8s, silence: lowstate, for: 8s}]}")
+    assert run.result.status == "success"
+    assert not run.moved_between(11, 16)
+
+
+def test_a_signal_that_stays_stale_holds_the_robot_and_then_fails(drive):
+    run = drive(WALK + HEAT_GUARD + "simulation: {events: [{at: 8s, silence: lowstate}]}")
+    assert run.result.status == "failure"
+    assert run.result.log == ["finally"]
+    assert "motor_temp" in run.result.reason
+    assert not run.moved_between(11, 19)
 
 
 def test_the_battery_comes_from_robot_data_where_bmsstate_is_missing(drive):

@@ -187,7 +187,9 @@ def test_an_error_of_slam_is_told_once_and_its_data_is_not_used(drive):
     events = "[{at: 5s, slam_error: 503, for: 3s}, {at: 11s, slam_error: 503}]"
     run = drive(f"steps: [init_pose: home, goto: door]\nsimulation: {{events: {events}}}")
     [warning] = run.texts("warning")
-    assert "code 503 (Simulated error)" in warning and run.result and run.away(6, 0) < 0.3
+    assert "code 503 (Simulated error)" in warning
+    assert run.result
+    assert run.away(6, 0) < 0.3
 
 
 def test_the_status_says_who_holds_the_robot(drive):

@@ -4,6 +4,7 @@ import random
 import pytest
 
 from g1bt.robot.link import Command
+from tests.g1.sim.api_ids import CLOSE_SLAM, GOTO, PAUSE, SET_VELOCITY
 
 THERE_AND_BACK = "steps: [init_pose: home, goto: door, goto: desk, goto: home]\n"
 ONE_WALK = "steps: [init_pose: home, goto: door]\n"
@@ -19,12 +20,12 @@ def events(*texts):
     return f"simulation: {{events: [{', '.join(texts)}]}}\n"
 
 
-def test_a_long_walk_is_made_in_legs_of_at_most_ten_metres(drive):
+def test_a_long_walk_is_made_in_segments_of_at_most_ten_metres(drive):
     run = drive("steps: [init_pose: home, goto: far]\n" + quirks("arrives_short: 0.5"))
     assert run.result.visited == ["far"]
     assert run.away(25, 0) < 0.6
     assert len(run.goals) == 3
-    assert all(math.dist(sent.pose[:2], goal) < 9.1 for sent, goal in zip(run.sent(1102), run.goals, strict=True))
+    assert all(math.dist(sent.pose.point, goal) < 9.1 for sent, goal in zip(run.sent(GOTO), run.goals, strict=True))
     run.assert_stands_for_good()
 
 
@@ -40,17 +41,20 @@ def test_random_walks_end_where_they_should_with_no_goal_too_far(drive, seed):
     assert run.nearest(*targets[0][:2]) < 0.6
     assert run.away(*targets[1][:2]) < 0.6
     assert abs(math.remainder(run.robot.pose.yaw - targets[1][2], math.tau)) < 0.35
-    assert all(math.dist(sent.pose[:2], goal) <= 10 for sent, goal in zip(run.sent(1102), run.goals, strict=True))
+    assert all(math.dist(sent.pose.point, goal) <= 10 for sent, goal in zip(run.sent(GOTO), run.goals, strict=True))
 
 
 def test_a_place_without_a_yaw_is_reached_facing_the_way_it_walked(drive):
     assert drive("steps: [init_pose: home, goto: [0, 3]]").robot.pose.yaw == pytest.approx(math.pi / 2, abs=0.1)
 
 
-def test_a_goal_that_the_robot_stands_at_sends_nothing_unless_the_heading_differs(drive):
+def test_a_goal_that_the_robot_stands_at_sends_nothing(drive):
     assert drive("steps: [init_pose: home, goto: home]").goals == []
-    turned = drive("steps: [init_pose: home, goto: [0, 0, 90deg]]")
-    assert turned.robot.pose.yaw == pytest.approx(math.pi / 2, abs=0.1)
+
+
+def test_a_goal_that_differs_only_in_its_heading_makes_the_robot_turn(drive):
+    run = drive("steps: [init_pose: home, goto: [0, 0, 90deg]]")
+    assert run.robot.pose.yaw == pytest.approx(math.pi / 2, abs=0.1)
 
 
 @pytest.mark.parametrize(
@@ -84,8 +88,11 @@ def test_a_goal_that_the_robot_stands_at_sends_nothing_unless_the_heading_differ
 )
 def test_a_walk_survives(drive, quirk):
     run = drive(THERE_AND_BACK + quirks(quirk))
-    assert (run.result.status, run.result.visited) == ("success", ["door", "desk", "home"])
-    assert max(run.nearest(6, 0), run.nearest(6, 4), run.away(0, 0)) < 0.6
+    assert run.result.status == "success"
+    assert run.result.visited == ["door", "desk", "home"]
+    assert run.nearest(6, 0) < 0.6
+    assert run.nearest(6, 4) < 0.6
+    assert run.away(0, 0) < 0.6
     run.assert_stands_for_good()
 
 
@@ -111,7 +118,9 @@ def test_a_walk_survives(drive, quirk):
 def test_a_walk_survives_a_bad_network(drive, event):
     run = drive(THERE_AND_BACK + events(event))
     assert run.result.status == "success", run.result.reason
-    assert max(run.nearest(6, 0), run.nearest(6, 4), run.away(0, 0)) < 0.6
+    assert run.nearest(6, 0) < 0.6
+    assert run.nearest(6, 4) < 0.6
+    assert run.away(0, 0) < 0.6
 
 
 def test_garbage_is_counted(drive):
@@ -177,10 +186,12 @@ def test_standing_at_the_goal_is_no_success_without_a_report(drive):
 )
 def test_a_walk_that_cannot_arrive_fails_and_leaves_the_robot_paused(drive, mission, reason):
     run = drive(mission)
-    assert (run.result.status, run.result.exit_code, run.result.visited) == ("failure", 1, [])
+    assert run.result.status == "failure"
+    assert run.result.exit_code == 1
+    assert run.result.visited == []
     assert reason in run.result.reason
     assert run.result.duration < 60
-    assert run.sent(1201)
+    assert run.sent(PAUSE)
     run.assert_stands_for_good()
 
 
@@ -210,7 +221,7 @@ def test_a_robot_that_is_localised_already_needs_no_init_pose(drive):
 
 
 PHASES = {
-    "before the reply": lambda robot: any(item.request.api_id == 1102 for item in robot.received),
+    "before the reply": lambda robot: any(item.request.api_id == GOTO for item in robot.received),
     "turning": lambda robot: robot.pose.yaw > 0.3,
     "walking": lambda robot: robot.pose.y > 1,
     "slowing down": lambda robot: robot.pose.y > 2.7,
@@ -232,9 +243,10 @@ def test_a_halt_in_any_phase_stops_the_robot(drive, phase, quirk):
             session.command(Command("signal", "2"))
 
     run = drive("steps: [init_pose: home, goto: [0, 3], wait: 5s]\n" + quirks(quirk), each_tick=operator)
-    assert (run.result.status, run.result.exit_code) == ("interrupted", 130)
-    assert run.away(*halted[0][:2]) < 0.3
-    assert not run.sent(1901)
+    assert run.result.status == "interrupted"
+    assert run.result.exit_code == 130
+    assert run.away(*halted[0].point) < 0.3
+    assert not run.sent(CLOSE_SLAM)
     run.assert_stands_for_good()
 
 
@@ -248,34 +260,41 @@ def test_a_walk_that_loses_a_race_stays_paused_while_the_mission_goes_on(drive, 
 
 
 class TestStop:
-    STOPPED = "steps: [init_pose: home, goto: far]\nsimulation: {events: [{at: 8s, operator: stop}%s], quirks: {%s}}"
+    @staticmethod
+    def stopped_walk(*more_events, quirk=""):
+        """Returns a mission whose walk the operator stops after 8 s."""
+        all_events = ", ".join(["{at: 8s, operator: stop}", *more_events])
+        return f"steps: [init_pose: home, goto: far]\nsimulation: {{events: [{all_events}], quirks: {{{quirk}}}}}"
 
     def test_the_pause_is_repeated_until_it_is_answered(self, drive):
-        run = drive(self.STOPPED % (", {at: 7s, lose: requests, for: 2s}", ""))
-        assert (run.result.exit_code, run.sent(7105, 1901)) == (1, [])
+        run = drive(self.stopped_walk("{at: 7s, lose: requests, for: 2s}"))
+        assert run.result.exit_code == 1
+        assert run.sent(SET_VELOCITY, CLOSE_SLAM) == []
         run.assert_stands_for_good()
 
-    def test_a_robot_that_ignores_the_pause_gets_a_zero_velocity_and_then_1901(self, drive):
-        run = drive(self.STOPPED % ("", "ignores_pause: true"))
-        assert run.parameters(7105)[0]["velocity"] == [0, 0, 0]
-        assert run.sent(1201)[0].time < run.sent(7105)[0].time < run.sent(1901)[0].time
+    def test_a_robot_that_ignores_the_pause_gets_a_zero_velocity_and_then_slam_is_closed(self, drive):
+        run = drive(self.stopped_walk(quirk="ignores_pause: true"))
+        assert run.parameters(SET_VELOCITY)[0]["velocity"] == [0, 0, 0]
+        assert run.sent(PAUSE)[0].time < run.sent(SET_VELOCITY)[0].time < run.sent(CLOSE_SLAM)[0].time
         assert run.result.stop_confirmed
         run.assert_stands_for_good()
 
     def test_a_robot_that_ignores_everything_gives_exit_4(self, drive):
-        run = drive(self.STOPPED % ("", "ignores_pause: true, ignores_zero_velocity: true, ignores_close: true"))
-        assert (run.result.exit_code, run.result.stop_confirmed, run.robot.moving) == (4, False, True)
+        run = drive(self.stopped_walk(quirk="ignores_pause: true, ignores_zero_velocity: true, ignores_close: true"))
+        assert run.result.exit_code == 4
+        assert run.result.stop_confirmed is False
+        assert run.robot.moving is True
 
     def test_a_dead_link_gives_exit_4(self, drive):
-        run = drive(self.STOPPED % (", {at: 7s, dead_link: forever}", ""))
-        assert (run.result.exit_code, run.robot.goal_live) == (4, True)
+        run = drive(self.stopped_walk("{at: 7s, dead_link: forever}"))
+        assert run.result.exit_code == 4
+        assert run.robot.goal_live is True
 
     def test_rest_at_an_obstacle_is_not_taken_for_a_stop(self, drive):
-        run = drive(
-            self.STOPPED % (", {at: 5s, obstacle: ahead, for: 20s}, {at: 7s, lose: requests, for: forever}", "")
-        )
+        run = drive(self.stopped_walk("{at: 5s, obstacle: ahead, for: 20s}", "{at: 7s, lose: requests, for: forever}"))
         assert run.result.exit_code == 4
 
     def test_a_person_who_drives_is_not_fought(self, drive):
         run = drive("steps: [start_mapping, wait: 8s]\n" + events("{at: 3s, drive: [door]}"))
-        assert (run.result.exit_code, run.sent(7105, 1901)) == (0, [])
+        assert run.result.exit_code == 0
+        assert run.sent(SET_VELOCITY, CLOSE_SLAM) == []

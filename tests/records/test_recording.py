@@ -10,10 +10,12 @@ from pathlib import Path
 import pytest
 
 import g1bt
+from g1bt.records.codec import events_in
 from g1bt.records.reader import Record
 from g1bt.runtime.backends import simulate
 from g1bt.runtime.launch import Launch, launch
 from g1bt.runtime.session import Session
+from g1bt.steps.context.events import Event
 from tests.driving import ROOT, SITE, write
 
 WALK = SITE + "steps: [init_pose: home, goto: door]"
@@ -45,7 +47,7 @@ def test_a_disk_that_hangs_does_not_hold_the_mission_up(tmp_path, monkeypatch):
         open = close = lambda *_: None
 
         def __call__(self, entry, inputs):
-            if entry.get("scene", {}).get("phase") == "ended":
+            if "scene" in entry and entry["scene"]["status"]["phase"] == "ended":
                 arrived.set()
 
     monkeypatch.setattr("g1bt.records.writer.create_beside_others", lambda *_: (tmp_path / "slow.jsonl", HungDisk()))
@@ -53,15 +55,18 @@ def test_a_disk_that_hangs_does_not_hold_the_mission_up(tmp_path, monkeypatch):
 
 
 def test_a_folder_that_cannot_be_made_is_a_warning(tmp_path):
-    remarks, path = [], write(tmp_path, WALK)
+    remarks = []
+    path = write(tmp_path, WALK)
     result = launch(Launch(g1bt.load(path), runs_dir=path / "runs", remark=remarks.append))
-    assert (result.status, result.run, "has no record" in remarks[0]) == ("success", None, True)
+    assert result.status == "success"
+    assert result.run is None
+    assert "has no record" in remarks[0]
 
 
-@pytest.mark.parametrize(("compress", "most"), [(False, 30e6), (True, 3e6)])
-def test_the_size_of_an_hour(tmp_path, compress, most):
+@pytest.mark.parametrize(("compress", "max_bytes"), [(False, 30e6), (True, 3e6)])
+def test_the_size_of_an_hour(tmp_path, compress, max_bytes):
     result = launch(Launch(g1bt.load(ROOT / "missions/delivery.yaml"), runs_dir=tmp_path, compress=compress))
-    assert Path(result.run).stat().st_size / result.duration * 3600 < most
+    assert Path(result.run).stat().st_size / result.duration * 3600 < max_bytes
 
 
 def test_after_sigkill_the_record_holds_all_but_the_last_second(tmp_path):
@@ -80,17 +85,17 @@ def test_after_sigkill_the_record_holds_all_but_the_last_second(tmp_path):
     for suffix, run in runs.items():
         record = run.result()
         assert record.path.suffix == suffix
-        assert ["log", "steps.1", "mark"] in [event for entry in record.entries() for event in entry.get("events", ())]
+        assert Event("log", "steps.1", "mark") in [event for line in record.entries() for event in events_in(line)]
 
 
 @pytest.mark.parametrize("error", [RuntimeError, KeyboardInterrupt])
 def test_a_crash_of_g1bt_itself_stops_the_robot(tmp_path, error):
     mission = g1bt.load(write(tmp_path, WALK))
-    link = simulate(mission)
-    session = Session(mission, link)
+    backend = simulate(mission)
+    session = Session(mission, backend)
 
     def crash(*_):
-        if link.robot.pose.x > 2:
+        if backend.robot.pose.x > 2:
             raise error
 
     session.observers.append(crash)
@@ -99,4 +104,5 @@ def test_a_crash_of_g1bt_itself_stops_the_robot(tmp_path, error):
     else:
         with pytest.raises(error):
             session.run()
-    assert (link.robot.moving, link.robot.goal_live) == (False, False)
+    assert backend.robot.moving is False
+    assert backend.robot.goal_live is False

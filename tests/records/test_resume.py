@@ -18,6 +18,7 @@ from g1bt.runtime.feed import Feed, header_of
 from g1bt.runtime.launch import Launch, launch
 from g1bt.runtime.session import Session
 from tests.driving import SITE, write
+from tests.g1.sim.api_ids import CLOSE_SLAM, INIT_POSE, PAUSE
 
 PATROL = """\
 params: {n: 0}
@@ -45,7 +46,7 @@ def run_until_killed(mission, link, folder, kill_at=math.inf, resumption=None):
     return result, recorder.path
 
 
-class Tracked(SimLink):
+class RestNotingLink(SimLink):
     """Notes each place at which the robot truly comes to rest."""
 
     def __init__(self, robot):
@@ -53,7 +54,7 @@ class Tracked(SimLink):
         self.rests = []
 
     def receive(self):
-        near = [name for name, point in ROUND.items() if math.dist(self.robot.pose[:2], point) < 0.6]
+        near = [name for name, point in ROUND.items() if math.dist(self.robot.pose.point, point) < 0.6]
         if near and not self.robot.moving and self.rests[-1:] != near:
             self.rests += near
         return super().receive()
@@ -61,27 +62,34 @@ class Tracked(SimLink):
 
 @pytest.mark.parametrize("seed", range(20))
 def test_killed_and_resumed_it_visits_every_place_in_order(tmp_path, seed):
-    rng, mission = random.Random(seed), g1bt.load(write(tmp_path, SITE + PATROL))
-    link = Tracked(simulate(mission, seed).robot)
-    kill_at = rng.uniform(0.5, 2.5) if seed < 2 else rng.uniform(2, 140)
+    rng = random.Random(seed)
+    mission = g1bt.load(write(tmp_path, SITE + PATROL))
+    is_killed_early = seed < 2
+    loses_slam = seed % 2 == 1
+    link = RestNotingLink(simulate(mission, seed).robot)
+    kill_at = rng.uniform(0.5, 2.5) if is_killed_early else rng.uniform(2, 140)
     _, path = run_until_killed(mission, link, tmp_path, kill_at)
-    path.write_bytes(path.read_bytes()[: -rng.randrange(1, 3000)] if seed > 1 else path.read_bytes())
+    if not is_killed_early:
+        path.write_bytes(path.read_bytes()[: -rng.randrange(1, 3000)])
     # The watchdog pauses the robot; every other time, SLAM is lost too.
-    link.send(Request(10**6, "slam_operate", 1901 if seed % 2 else 1201, '{"data": {}}'))
+    link.send(Request(10**6, "slam_operate", CLOSE_SLAM if loses_slam else PAUSE, '{"data": {}}'))
     for _ in range(100):
         link.receive()
     _, resumption = resume(Record(path), mission, on_robot=True)
     result, _ = run_until_killed(mission, link, tmp_path, resumption=resumption)
     if result.exit_code == 3:
-        assert seed % 2 and "may have walked on" in result.reason
+        assert loses_slam
+        assert "may have walked on" in result.reason
         _, resumption = resume(Record(path), mission, on_robot=True, at=Place(*link.robot.pose))
         result, _ = run_until_killed(mission, link, tmp_path, resumption=resumption)
     assert link.rests == ["home", *ROUND, *ROUND]
-    assert (result.status, result.visited, result.log) == ("success", [*ROUND, *ROUND], ["6"])
+    assert result.status == "success"
+    assert result.visited == [*ROUND, *ROUND]
+    assert result.log == ["6"]
     for sent in link.robot.received:
-        if sent.request.api_id == 1804:
+        if sent.request.api_id == INIT_POSE:
             guess = json.loads(sent.request.parameter)["data"]
-            assert math.dist((guess["x"], guess["y"]), sent.pose[:2]) < 0.6
+            assert math.dist((guess["x"], guess["y"]), sent.pose.point) < 0.6
 
 
 @pytest.mark.parametrize("kill_at", [7, 9, 9.25, 9.5, 9.75])
@@ -93,13 +101,15 @@ def test_a_robot_that_only_hesitated_before_the_kill_is_not_localised_there(tmp_
     last_seen = link.robot.pose
     for _ in range(200):
         link.receive()
-    link.send(Request(10**6, "slam_operate", 1901, '{"data": {}}'))
+    link.send(Request(10**6, "slam_operate", CLOSE_SLAM, '{"data": {}}'))
     for _ in range(100):
         link.receive()
     assert link.robot.pose.x > last_seen.x + 1
-    result, _ = run_until_killed(mission, link, tmp_path, resumption=resume(Record(path), mission, on_robot=True)[1])
-    assert [sent.request.api_id for sent in link.robot.received].count(1804) == 1
-    assert result.exit_code == 3 and "--at" in result.reason
+    _, resumption = resume(Record(path), mission, on_robot=True)
+    result, _ = run_until_killed(mission, link, tmp_path, resumption=resumption)
+    assert [sent.request.api_id for sent in link.robot.received].count(INIT_POSE) == 1
+    assert result.exit_code == 3
+    assert "--at" in result.reason
 
 
 def resumed(tmp_path, text, stop_at):
@@ -126,25 +136,41 @@ def resumed(tmp_path, text, stop_at):
 def test_each_kind_of_step_goes_on_where_it_was(tmp_path, steps, log):
     text = "steps:\n" + f"  - sequence: [{steps}]"
     result = resumed(tmp_path, text, stop_at=7)
-    assert (result.status, " ".join(result.log)) == ("success", log)
+    assert result.status == "success"
+    assert " ".join(result.log) == log
 
 
 def test_a_run_stopped_in_finally_goes_on_there(tmp_path):
     assert resumed(tmp_path, "steps: [log: a]\nfinally: [log: b, wait: 9s, log: c]", 5).log == ["a", "b", "c"]
 
 
-def test_what_it_refuses(tmp_path):
-    path = write(tmp_path, "params: {n: 1}\nsteps: [wait: 1s, fail: x]")
-    record = Record(Path(g1bt.run(path, runs_dir=tmp_path).run))
-    with pytest.raises(g1bt.G1btError, match="is a simulated run"):
-        resume(record, g1bt.load(path), on_robot=True)
-    with pytest.raises(g1bt.G1btError, match="params have changed"):
-        resume(record, g1bt.load(path, params={"n": 2}), on_robot=False)
-    write(tmp_path, "steps: [wait: 1s]")
-    with pytest.raises(g1bt.G1btError, match="has changed since"):
-        resume(record, g1bt.load(path), on_robot=False)
-    with pytest.raises(g1bt.G1btError, match="nothing to resume"):
-        resume(Record(Path(g1bt.run(path, runs_dir=tmp_path).run)), g1bt.load(path), on_robot=False)
+class TestRefusals:
+    @pytest.fixture
+    def path(self, tmp_path):
+        return write(tmp_path, "params: {n: 1}\nsteps: [wait: 1s, fail: x]")
+
+    @pytest.fixture
+    def record(self, tmp_path, path):
+        return Record(Path(g1bt.run(path, runs_dir=tmp_path).run))
+
+    def test_a_simulated_run_is_not_resumed_on_a_robot(self, path, record):
+        with pytest.raises(g1bt.G1btError, match="is a simulated run"):
+            resume(record, g1bt.load(path), on_robot=True)
+
+    def test_other_params(self, path, record):
+        with pytest.raises(g1bt.G1btError, match="params have changed"):
+            resume(record, g1bt.load(path, params={"n": 2}), on_robot=False)
+
+    def test_a_mission_that_has_changed(self, tmp_path, path, record):
+        write(tmp_path, "steps: [wait: 1s]")
+        with pytest.raises(g1bt.G1btError, match="has changed since"):
+            resume(record, g1bt.load(path), on_robot=False)
+
+    def test_a_run_that_has_succeeded(self, tmp_path):
+        path = write(tmp_path, "steps: [wait: 1s]")
+        record = Record(Path(g1bt.run(path, runs_dir=tmp_path).run))
+        with pytest.raises(g1bt.G1btError, match="nothing to resume"):
+            resume(record, g1bt.load(path), on_robot=False)
 
 
 UNCUT = """\
@@ -162,4 +188,6 @@ finally: [goto: desk, wait: 2s, check: at(desk), log: done]
 @pytest.mark.parametrize("stop_at", range(3, 75, 6))
 def test_a_resumed_run_does_what_the_uncut_one_does(tmp_path, stop_at):
     result = resumed(tmp_path, UNCUT, stop_at)
-    assert (result.status, result.reason, result.log) == ("failure", "on purpose", ["guard", *["round"] * 3, "done"])
+    assert result.status == "failure"
+    assert result.reason == "on purpose"
+    assert result.log == ["guard", *["round"] * 3, "done"]
