@@ -60,6 +60,7 @@ class Scenario:
     # Whichever mission is run, this one's site is the simulator's world and gives the file's names their meaning.
     mission: Mission
     warnings: tuple[Problem, ...]
+    param_positions: Mapping[str, Position]  # where the file names each of its params
 
     def load_other_mission(
         self, path: Path, more_behaviours: Sequence[Path] = (), stands_for: Path | None = None
@@ -78,7 +79,7 @@ class Scenario:
         try:
             return load_mission(path, own.overrides, behaviours, safety=safety, beside=stands_for)
         except MissionError as error:
-            raise MissionError(_moved_to_params(error.problems, self.file.params)) from None
+            raise MissionError(_moved_to_params(error.problems, self.param_positions)) from None
 
 
 def load_scenario(
@@ -95,12 +96,12 @@ def load_scenario(
     starter = path.parent.parent / STARTER_FOLDER
     if behaviours is None and is_true_flag(raw.get("exercise")) and starter.is_dir():
         behaviours = _with_more_folders(None, [starter])
-    params = raw["params"] if isinstance(raw.get("params"), YamlMapping) else {}
-    own_overrides = {str(name): _as_override(value) for name, value in params.items()}
+    own_overrides = {str(name): _as_override(value) for name, value in _params_in(raw).items()}
     try:
         mission = load_mission(_mission_path(raw, source, fallback), {**own_overrides, **(overrides or {})}, behaviours)
     except MissionError as error:
-        raise MissionError([*problems.in_order(), *_moved_to_params(error.problems, params)]) from None
+        mission_problems = _moved_to_params(error.problems, _param_positions(raw))
+        raise MissionError([*problems.in_order(), *mission_problems]) from None
     return _validate(raw, source, mission, problems)
 
 
@@ -173,13 +174,21 @@ def _as_override(value: Any, *, nested: bool = False) -> str:
     return json.dumps(value, ensure_ascii=False)
 
 
-def _moved_to_params(problems: Iterable[Problem], params: Mapping[Any, Any]) -> list[Problem]:
+def _params_in(raw: YamlMapping) -> Mapping[Scalar, Any]:
+    params = raw.get("params")
+    return params if isinstance(params, YamlMapping) else {}
+
+
+def _param_positions(raw: YamlMapping) -> dict[str, Position]:
+    return {str(name): name.at for name in _params_in(raw)}
+
+
+def _moved_to_params(problems: Iterable[Problem], param_positions: Mapping[str, Position]) -> list[Problem]:
     """Returns the problems, with each that is in a param's value moved from an imagined --set to the scenario."""
-    keys = {str(key): key for key in params}
     moved = []
     for problem in problems:
-        key = keys.get(_param_of(problem.at.source))
-        moved.append(problem if key is None else problem._replace(at=key.at))
+        at = param_positions.get(_param_of(problem.at.source), problem.at)
+        moved.append(problem._replace(at=at))
     return moved
 
 
@@ -208,7 +217,8 @@ def _validate(raw: YamlMapping, source: Source, mission: Mission, problems: Prob
     file = validate(ScenarioFile, bound, raw.at, scope, ignored=keys_with_errors)
     problems.raise_if_errors()
     assert file is not None
-    return Scenario(file.name or Path(source.name).stem, file, mission, tuple(problems.in_order()))
+    name = file.name or Path(source.name).stem
+    return Scenario(name, file, mission, tuple(problems.in_order()), _param_positions(raw))
 
 
 def _scope_without_variables(mission: Mission, problems: Problems) -> Scope:

@@ -110,6 +110,14 @@ def test_users_text_stays_text_in_xml_and_on_the_terminal(mark, tmp_path):
     assert "\x1b" not in done.out
 
 
+def test_a_submission_that_lacks_a_param_of_the_scenario_is_told_so(mark, tmp_path):
+    write(tmp_path, SOLUTION + "params: {laps: 1}", "solution.yaml")
+    write(tmp_path, "mission: ../solution.yaml\nparams: {laps: 2}", "tests/1.yaml")
+    done = mark({"ada": SOLUTION})
+    assert done.code == 1
+    assert "tests/1.yaml:2:10: error: unknown param 'laps'" in done.out
+
+
 def test_nobody_is_marked_against_a_broken_scenario(mark, tmp_path):
     write(tmp_path, "mission: ../solution.yaml\nexpect: {visited: [dor}", "tests/2.yaml")
     done = mark({"honest": SOLUTION})
