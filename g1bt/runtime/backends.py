@@ -164,7 +164,7 @@ class SimulatedBackend(Backend):
         """A person needs real seconds to answer or to listen, so time passes no faster than real time meanwhile."""
         # A question that waits for the simulator's own driver to finish is not for the person yet.
         is_answering = question_is_open and not self.robot.driven
-        is_listening = has_listener and self.robot.sounding
+        is_listening = has_listener and self.robot.speaker_playing
         if is_answering or is_listening:
             self.link.speed = min(speed or 1.0, 1.0)
         else:

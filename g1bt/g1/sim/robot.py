@@ -217,13 +217,13 @@ class SimulatedRobot:
         return bytes(self._model.voice.samples)
 
     @property
-    def sounding(self) -> bool:
+    def speaker_playing(self) -> bool:
         """Whether the speaker is playing speech or a stream."""
         return self._model.voice.playing
 
     @property
     def streaming(self) -> bool:
-        return self.sounding and self._model.voice.stream_id is not None
+        return self.speaker_playing and self._model.voice.stream_id is not None
 
     @property
     def sound_gaps(self) -> int:

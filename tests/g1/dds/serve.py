@@ -26,7 +26,7 @@ TRUTH = (
     "led",
     "hand_angles",
     "arms_raised",
-    "sounding",
+    "speaker_playing",
     "sound_gaps",
 )
 
@@ -53,7 +53,7 @@ def main(profile, simulation, site_of):
         while True:
             server.serve()
             tell(**{name: getattr(robot, name) for name in TRUTH})
-            if robot.sound and not robot.sounding and not os.path.exists("sound.raw"):  # noqa: PTH110
+            if robot.sound and not robot.speaker_playing and not os.path.exists("sound.raw"):  # noqa: PTH110
                 with open("sound.raw", "wb") as file:  # noqa: PTH123
                     file.write(robot.sound)
             if select.select([events], [], [], 0)[0]:

@@ -18,9 +18,9 @@ def whole_and_at_its_pitch(network):
     tone(network.folder / "song.wav", 6)
     robot = network.robot(localised=True)
     run = network.run(WITH_MUSIC)
-    robot.until(lambda truth: truth.moving and truth.sounding, run)
+    robot.until(lambda truth: truth.moving and truth.speaker_playing, run)
     robot.happen(obstacle="ahead", **{"for": "2s"})
-    robot.until(lambda truth: truth.paused and truth.sounding, run)
+    robot.until(lambda truth: truth.paused and truth.speaker_playing, run)
     assert run.wait() == 0, run.output
     received = (network.folder / "sound.raw").read_bytes()
     assert seconds_of(received) == 6
@@ -33,7 +33,7 @@ def killed(network):
     tone(network.folder / "song.wav", 30, 16_000, 1)
     robot = network.robot(localised=True)
     run = network.run("steps: [parallel: [play: song.wav, gesture: {taught: dance}]]")
-    robot.until(lambda truth: truth.sounding and truth.arms_raised, run)
+    robot.until(lambda truth: truth.speaker_playing and truth.arms_raised, run)
     run.send_signal(signal.SIGKILL)
     until(lambda: robot.requests(STOP_PLAYING) and robot.requests(STOP_TAUGHT))
 

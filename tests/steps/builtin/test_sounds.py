@@ -57,7 +57,7 @@ def test_sound_stops_on_every_way_out(drive, tmp_path, rest, command):
     run = drive(rest, each_tick=lambda session: command and session.backend.robot.time > 2 and session.command(command))
     assert run.sent(PLAY_STREAM)
     assert run.robot.time < 10
-    assert not run.robot.sounding
+    assert not run.robot.speaker_playing
 
 
 @pytest.mark.parametrize(("quirks", "seconds"), [("{}", 0.4 + 70 / 14), ("{no_play_state: true}", 0.5 + 2 / 2.5)])
@@ -104,4 +104,4 @@ def test_a_stream_that_runs_dry_as_its_last_chunk_is_sent_has_not_ended(drive, t
     run = drive(f"steps: [wait_until: button.A, play: a.wav]\nsimulation: {{events: [{{at: 2s, button: A}}, {loss}]}}")
     assert seconds_of(run.robot.sound) == pytest.approx(seconds - 2, abs=0.06)
     assert run.result.status == "success"
-    assert not run.robot.sounding
+    assert not run.robot.speaker_playing
