@@ -7,11 +7,11 @@ from typing import Any, NamedTuple
 
 from g1bt.cli.missions import add_lab_argument, add_mission_arguments, find_mission, missions_in, overrides_from
 from g1bt.common.errors import BadInput
-from g1bt.mission.checks.itinerary import Estimate, Itinerary
+from g1bt.mission.checks.itinerary import Itinerary, MissionEstimate
 from g1bt.mission.load import load_mission
 from g1bt.mission.model import Mission
 from g1bt.steps.declaration import Trait
-from g1bt.steps.registry import Behaviours
+from g1bt.steps.registry import StepFolders
 from g1bt.syntax.problems import MissionError, Position, Problem, Problems, Source, severity_summary
 from g1bt.syntax.wording import printable
 
@@ -91,7 +91,7 @@ def _check_file(name: str, args: argparse.Namespace) -> _CheckedFile:
         return _CheckedFile(None, [problem])
 
 
-def _check_mission_or_scenario(path: Path, overrides: dict[str, str], behaviours: Behaviours) -> _CheckedFile:
+def _check_mission_or_scenario(path: Path, overrides: dict[str, str], behaviours: StepFolders) -> _CheckedFile:
     """Returns the warnings. Raises MissionError if there are errors."""
     try:
         mission = load_mission(path, overrides, behaviours)
@@ -115,14 +115,14 @@ def _missing_from_lab(mission: Mission, lab_file: Path | None) -> list[Problem]:
     calls_an_endpoint = any(statement.has(Trait.CALLS_AN_ENDPOINT) for statement in mission.statements())
     if not (mission.needs.sound or calls_an_endpoint):
         return []
-    from g1bt.runtime.lab.requirements import missing_from
+    from g1bt.runtime.lab.requirements import missing_lab_entries
     from g1bt.runtime.lab.settings import load_lab
 
     lab = load_lab(lab_file)
-    return missing_from(lab, mission, "warning") if lab else []
+    return missing_lab_entries(lab, mission, "warning") if lab else []
 
 
-def _estimate_json(estimate: Estimate) -> dict[str, Any]:
+def _estimate_json(estimate: MissionEstimate) -> dict[str, Any]:
     return {
         "length": round(estimate.length, 1),
         "time": round(estimate.seconds, 1),
@@ -131,7 +131,7 @@ def _estimate_json(estimate: Estimate) -> dict[str, Any]:
     }
 
 
-def _verdict(name: str, checked: _CheckedFile, estimate: Estimate | None) -> str:
+def _verdict(name: str, checked: _CheckedFile, estimate: MissionEstimate | None) -> str:
     """Returns the words that say that a file is sound, or an empty text if it has errors."""
     if checked.mission is not None and estimate is not None:
         return _verdict_on_mission(checked.mission, estimate)
@@ -142,7 +142,7 @@ def _verdict(name: str, checked: _CheckedFile, estimate: Estimate | None) -> str
     return "ok, as a scenario"
 
 
-def _verdict_on_mission(mission: Mission, estimate: Estimate) -> str:
+def _verdict_on_mission(mission: Mission, estimate: MissionEstimate) -> str:
     if not mission.steps.children:
         return "ok, as a file to include (it has no steps)"
     if not estimate.length:

@@ -17,7 +17,7 @@ from g1bt.cli.connection import add_robot_arguments, profile_from, refuse_stray_
 from g1bt.cli.missions import add_behaviours_argument, add_lab_argument
 from g1bt.common.errors import SIGNAL_EXIT_BASE, BadInput
 from g1bt.console.run_request import RunSettings
-from g1bt.runtime.os_signals import diverted
+from g1bt.runtime.os_signals import signals_handled_by
 from g1bt.syntax.wording import plural, printable, quote
 
 if TYPE_CHECKING:
@@ -73,7 +73,7 @@ def main(args: argparse.Namespace) -> int:
     os.chdir(args.folder)
 
     signals_received: list[int] = []
-    with closing(Console(settings, options)) as console, diverted(signals_received.append):
+    with closing(Console(settings, options)) as console, signals_handled_by(signals_received.append):
         _announce(console, settings, is_local_only=args.host == LOOPBACK and not args.public_url)
         # Summarises the records now, so that the first look at the history is quick.
         threading.Thread(target=console.dispatcher.history.newest, name="history", daemon=True).start()

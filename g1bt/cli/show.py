@@ -7,7 +7,7 @@ from g1bt.cli.missions import add_mission_arguments, open_mission
 from g1bt.common.errors import BadInput
 from g1bt.common.geometry import Place
 from g1bt.mission.checks.itinerary import Itinerary
-from g1bt.mission.load import SiteMistake
+from g1bt.mission.load import MissionErrorWithSite
 from g1bt.mission.model import Mission
 from g1bt.syntax.problems import Problems
 from g1bt.syntax.text import write_atomically
@@ -29,7 +29,7 @@ def main(args: argparse.Namespace) -> int:
         raise BadInput(f"show draws SVG; name the file {args.output.stem}.svg")
     try:
         mission = open_mission(args)
-    except SiteMistake as mistake:
+    except MissionErrorWithSite as mistake:
         if args.route and args.output:
             _draw_site_with_mistake(mistake, args.output, title=Path(args.mission).stem)
         raise
@@ -46,7 +46,7 @@ def main(args: argparse.Namespace) -> int:
     return 0
 
 
-def _draw_site_with_mistake(mistake: SiteMistake, output: Path, title: str) -> None:
+def _draw_site_with_mistake(mistake: MissionErrorWithSite, output: Path, title: str) -> None:
     """Draws the routes that were found in spite of the mistake, since the picture helps to mend it."""
     itinerary = mistake.itinerary
     write_atomically(output, site_svg(mistake.site, itinerary.routes, title, itinerary.cut_off))

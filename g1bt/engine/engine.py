@@ -27,7 +27,7 @@ from g1bt.robot.sensing.remote import ButtonPress
 from g1bt.steps.context.bundle import new_context
 from g1bt.steps.context.events import Event
 from g1bt.steps.context.jobs import JobRequest, JobResult
-from g1bt.steps.registry import blame
+from g1bt.steps.registry import describe_exception
 
 # A reading, a Reply, a Command, a RouteResult or a JobResult.
 Input = Message
@@ -260,7 +260,7 @@ class Engine:
             if self.outcome is None:
                 self._tick_tree_of_phase(elapsed)
         except (Exception, SystemExit) as error:
-            self._end(Outcome("aborted", OutcomeCode.STEP_CRASHED, f"a step crashed at {blame(error)}"))
+            self._end(Outcome("aborted", OutcomeCode.STEP_CRASHED, f"a step crashed at {describe_exception(error)}"))
         if self._signal_monitor.stale is not None or self._limits.in_a_keep_out:
             self._check_requested_walk()
         if context.skips.pending and not context.holds.tree_frozen:
@@ -337,7 +337,7 @@ class Engine:
         try:
             self.scheduler.halt()
         except (Exception, SystemExit) as error:
-            self.context.events.warn(f"a step's halt crashed at {blame(error)}")
+            self.context.events.warn(f"a step's halt crashed at {describe_exception(error)}")
 
     def _await_stop(self) -> None:
         robot = self.robot

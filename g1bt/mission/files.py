@@ -26,7 +26,7 @@ _KeyPath = tuple[str, ...]
 _OnClash = Callable[[_KeyPath, Any, Any], None]
 
 
-class Files:
+class MissionFiles:
     """Reads the files of one mission.
 
     Args:

@@ -17,7 +17,7 @@ from g1bt.mission.checks.localisation import check_map_addresses, check_pose_bef
 from g1bt.mission.checks.pauses import check_pauses
 from g1bt.mission.checks.sound_files import check_sound_files
 from g1bt.mission.defaults import read_defaults
-from g1bt.mission.files import Files
+from g1bt.mission.files import MissionFiles
 from g1bt.mission.guards import read_guards
 from g1bt.mission.model import Mission, Safety
 from g1bt.mission.params import assigned_names, read_params
@@ -31,7 +31,7 @@ from g1bt.robot.readings import HandReport
 from g1bt.robot.sensors import SENSOR_OF
 from g1bt.steps.context.settings import Settings
 from g1bt.steps.declaration import Statement
-from g1bt.steps.registry import Behaviours, Registry, load_steps
+from g1bt.steps.registry import Registry, StepFolders, load_steps
 from g1bt.syntax.document import position_of
 from g1bt.syntax.fields import as_text
 from g1bt.syntax.problems import MissionError, Position, Problem, Problems
@@ -39,10 +39,10 @@ from g1bt.syntax.scope import DEFAULT_TOLERANCE_M, Name, Scope, variable_slot
 from g1bt.syntax.templates import bind_constants
 
 # The warning for a mission whose own limits are replaced. Its code is "safety_replaced".
-IMPOSED = "its own safety key is not used: the limits are those of the scenario's mission"
+SAFETY_REPLACED_WARNING = "its own safety key is not used: the limits are those of the scenario's mission"
 
 
-class SiteMistake(MissionError):
+class MissionErrorWithSite(MissionError):
     """A mission has mistakes, but its site and what is known of its routes can still be drawn."""
 
     def __init__(self, problems: list[Problem], site: Site, itinerary: Itinerary) -> None:
@@ -54,7 +54,7 @@ class SiteMistake(MissionError):
 def load_mission(
     path: Path,
     overrides: Mapping[str, str] | None = None,
-    behaviours: Behaviours = None,
+    behaviours: StepFolders = None,
     recorded: Mapping[str, str] | None = None,
     *,
     text: str | None = None,
@@ -125,7 +125,7 @@ class _MissionLoader:
         self._path = path
         self._is_on_disk = recorded is None
         self._replacement_safety = safety
-        self._files = Files(self.problems, recorded, beside)
+        self._files = MissionFiles(self.problems, recorded, beside)
         self._top = self._files.read(str(path), text)
         self._routines = read_routines(self._top.get("routines", {}), self.problems)
         self._written_steps = [self._top.get(key, []) for key in ("steps", "guards", "finally")]
@@ -143,7 +143,7 @@ class _MissionLoader:
         site = replace(site, clearance=safety.clearance)
         return _Preamble(variables, safety, site, broken_places, replace(scope, places=site.places, zones=site.zones))
 
-    def load(self, overrides: dict[str, str], behaviours: Behaviours, more_steps: Registry) -> Mission:
+    def load(self, overrides: dict[str, str], behaviours: StepFolders, more_steps: Registry) -> Mission:
         top = self._top
         preamble = self.read_preamble(overrides, with_floorplan=self._is_on_disk)
         # What a simulated event watches, the robot need not deliver.
@@ -200,7 +200,7 @@ class _MissionLoader:
         if replacement is None:
             return own
         if "safety" in self._top and replacement.model_dump() != own.model_dump():
-            self.problems.add(Problem(self._top["safety"].at, "warning", IMPOSED, "safety_replaced"))
+            self.problems.add(Problem(self._top["safety"].at, "warning", SAFETY_REPLACED_WARNING, "safety_replaced"))
         return replacement
 
     def _read_finally(self, reader: StatementReader, scope: Scope) -> Statement | None:
@@ -233,7 +233,7 @@ class _MissionLoader:
         itinerary.follow(trees.steps, trees.final, trees.guards)
         itinerary.check_all_places_are_reachable()
         if self.problems.errors:
-            raise SiteMistake(self.problems.in_order(), site, itinerary)
+            raise MissionErrorWithSite(self.problems.in_order(), site, itinerary)
 
 
 def _required_interfaces(

@@ -13,7 +13,7 @@ from g1bt.robot.link import RequiredInterfaces
 from g1bt.robot.readings import BUTTONS
 from g1bt.steps.context.settings import Settings
 from g1bt.steps.declaration import Statement, Steps
-from g1bt.steps.registry import Behaviours
+from g1bt.steps.registry import StepFolders
 from g1bt.syntax.expressions.compiler import Condition
 from g1bt.syntax.fields import Angle, Distance, Duration, Flag, Model, Number, Percent, Text, described
 from g1bt.syntax.problems import Position, Problem, Source
@@ -95,7 +95,7 @@ class Mission:
 
     sources: tuple[Source, ...]  # its own file, and then its includes
     overrides: dict[str, str]  # as they would stand after --set
-    behaviours: Behaviours
+    behaviours: StepFolders
     scope: Scope
     site: Site
     settings: Settings

@@ -12,7 +12,7 @@ from g1bt.mission.rendering import Block, ExampleBlock, TableBlock, as_markdown,
 from g1bt.mission.schema import Schema, description_of, example_of
 from g1bt.mission.site import ZoneRule
 from g1bt.mission.target import SOURCES
-from g1bt.mission.top_level import KEYS
+from g1bt.mission.top_level import TOP_LEVEL_KEYS
 from g1bt.robot.sensors import SIGNALS, source_of
 from g1bt.steps.builtin.modifiers import MODIFIERS
 from g1bt.steps.declaration import Step
@@ -105,7 +105,7 @@ def _describe_step(model: type[Step]) -> Iterator[Block]:
 
 
 def _describe_top_level() -> list[Block]:
-    return [TableBlock(("Key", "Meaning"), [(f"`{name}`", key.meaning) for name, key in KEYS.items()])]
+    return [TableBlock(("Key", "Meaning"), [(f"`{name}`", key.meaning) for name, key in TOP_LEVEL_KEYS.items()])]
 
 
 def _describe_modifiers() -> list[Block]:

@@ -12,7 +12,7 @@ from g1bt.mission.model import GuardRule, Safety
 from g1bt.mission.site import ZoneRule
 from g1bt.mission.step_parts import layout_of
 from g1bt.mission.target import SimulationSetup
-from g1bt.mission.top_level import KEYS, LANGUAGE_VERSION
+from g1bt.mission.top_level import LANGUAGE_VERSION, TOP_LEVEL_KEYS
 from g1bt.steps.builtin.modifiers import MODIFIERS
 from g1bt.steps.declaration import Step
 from g1bt.steps.registry import Registry
@@ -73,7 +73,9 @@ def mission_schema(registry: Registry) -> Schema:
         "steps": _STEP_LIST,
         "finally": _STEP_LIST,
     }
-    top_level = {name: {**shapes.get(name, TEXT_SCHEMA), "description": key.meaning} for name, key in KEYS.items()}
+    top_level = {
+        name: {**shapes.get(name, TEXT_SCHEMA), "description": key.meaning} for name, key in TOP_LEVEL_KEYS.items()
+    }
     return {
         "$schema": "https://json-schema.org/draft/2020-12/schema",
         "title": "g1bt mission",

@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from g1bt.steps.declaration import Statement, Step
-from g1bt.steps.registry import blame
+from g1bt.steps.registry import describe_exception
 from g1bt.syntax.problems import MissionError, Position, Problem, Problems
 from g1bt.syntax.reading import validate
 from g1bt.syntax.scope import Scope
@@ -21,7 +21,7 @@ def validate_fields(
     except MissionError:
         raise
     except Exception as error:  # from a custom step's own validator
-        scope.problems.error(at, f"checking this step crashed at {blame(error)}")
+        scope.problems.error(at, f"checking this step crashed at {describe_exception(error)}")
         return None
 
 

@@ -19,7 +19,7 @@ class TopLevelKey(NamedTuple):
     meaning: str
 
 
-KEYS = {
+TOP_LEVEL_KEYS = {
     "version": TopLevelKey(str, "The version of the language: 1"),
     "name": TopLevelKey(str, "What to call the mission; by default, the file's name"),
     "description": TopLevelKey(str, "Free text"),
@@ -92,26 +92,26 @@ def read_top_level(document: Any, source: Source, problems: Problems, *, is_incl
             continue
         elif key == "include" and isinstance(value, Scalar):
             top[key] = [value]
-        elif isinstance(value, KEYS[key].shape) or (key == "floorplan" and isinstance(value, YamlList)):
+        elif isinstance(value, TOP_LEVEL_KEYS[key].shape) or (key == "floorplan" and isinstance(value, YamlList)):
             top[key] = value
         else:
             fix = _hint_for_text(value) or f"it is {shape_of(value)}"
-            problems.error(value.at, f"{key} must be {_SHAPE_NAMES[KEYS[key].shape]}; {fix}")
+            problems.error(value.at, f"{key} must be {_SHAPE_NAMES[TOP_LEVEL_KEYS[key].shape]}; {fix}")
     return top
 
 
 def _known_key(written: Scalar, document: YamlMapping, problems: Problems) -> str | None:
     """Returns the key that a written one stands for, or None if its value is to be passed over."""
-    if written in KEYS:
+    if written in TOP_LEVEL_KEYS:
         return written
     if written in _KEYS_OF_OTHER_FILES and "steps" not in document:
         raise fatal(written.at, f"this file is no mission: it looks like {_KEYS_OF_OTHER_FILES[written]}")
     if written.startswith(_IGNORED_PREFIXES):
         return None
-    problems.error(written.at, unknown_key_message(written, KEYS))
+    problems.error(written.at, unknown_key_message(written, TOP_LEVEL_KEYS))
     # Read on as if it were spelt right, so that one slip gives one message.
-    meant = closest(written, KEYS)
-    if meant is None or meant in document or not isinstance(document[written], KEYS[meant].shape):
+    meant = closest(written, TOP_LEVEL_KEYS)
+    if meant is None or meant in document or not isinstance(document[written], TOP_LEVEL_KEYS[meant].shape):
         return None
     return meant
 

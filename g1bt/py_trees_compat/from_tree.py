@@ -24,7 +24,7 @@ from g1bt.py_trees_compat.isolation import isolated
 from g1bt.steps.action import INVALID, RUNNING, Action
 from g1bt.steps.builtin.control import Group
 from g1bt.steps.declaration import Declaration
-from g1bt.steps.registry import Behaviours, Registry
+from g1bt.steps.registry import Registry, StepFolders
 
 _VERB_OF_HOST = "py_trees"
 # The first class that a node is an instance of gives its verb.
@@ -71,7 +71,7 @@ class PythonTreeAction(HostAction):
         _latest_hosts[self.python_root] = weakref.ref(self)
 
 
-def mission_of_tree(root: Behaviour, keys: Mapping[str, Any], behaviours: Behaviours) -> Mission:
+def mission_of_tree(root: Behaviour, keys: Mapping[str, Any], behaviours: StepFolders) -> Mission:
     """Returns the mission whose steps are that tree. `keys` are its other top-level keys. Raises MissionError."""
     if not isinstance(root, Behaviour):
         raise BadInput(f"from_tree takes the root of a py_trees tree, and not {type(root).__name__}")

@@ -20,7 +20,7 @@ from g1bt.robot.link import HandCommand, Outgoing, Request
 from g1bt.robot.robot import Robot
 from g1bt.robot.rpc import QUERY_ID
 from g1bt.steps.context.events import Event
-from g1bt.steps.registry import Behaviours
+from g1bt.steps.registry import StepFolders
 
 # The events whose text is the mission's own. They also show from outside, whatever the mission's nodes are.
 _VISIBLE_EVENTS = ("log", "visited", "skipped", "question")
@@ -52,7 +52,7 @@ class _Decisions(NamedTuple):
     events: list[Event]
 
 
-def recorded_mission(record: Record, behaviours: Behaviours) -> Mission:
+def recorded_mission(record: Record, behaviours: StepFolders) -> Mission:
     """Returns the mission from the texts that the record holds."""
     record.require_a_file("replayed")
     with record.reading():

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple, Protocol
 from g1bt.common.errors import BadInput
 from g1bt.runtime.clips import Clips
 from g1bt.runtime.lab import endpoints
-from g1bt.runtime.lab.programs import ExternalCallError, too_slow
+from g1bt.runtime.lab.programs import ExternalCallError, timeout_error
 from g1bt.runtime.lab.settings import Lab
 from g1bt.runtime.photos import PhotoStore
 from g1bt.steps.context.jobs import (
@@ -25,7 +25,7 @@ from g1bt.steps.context.jobs import (
     SavePhoto,
     Work,
 )
-from g1bt.steps.registry import blame
+from g1bt.steps.registry import describe_exception
 
 _MAX_RESULT_LENGTH = 2**20
 _MAX_THREADS = 32
@@ -79,7 +79,7 @@ class JobRunner:
             self.deliver(JobResult(job.id, error=f"was not started: {_MAX_THREADS} jobs are still at work"))
             return
         if isinstance(job.work, CallEndpoint):
-            timeout, error = job.work.timeout, str(too_slow(job.work.timeout))
+            timeout, error = job.work.timeout, str(timeout_error(job.work.timeout))
         else:
             timeout, error = _TIMEOUT_S, "it was not done in ten minutes"
         self.on_threads[job.id] = _Deadline(time.monotonic() + timeout + _TIMEOUT_MARGIN_S, error)
@@ -172,7 +172,7 @@ def _attempt(id: int, function: Callable[[], Any]) -> JobResult:
     except (ExternalCallError, BadInput) as error:
         return JobResult(id, error=str(error))
     except (Exception, SystemExit) as error:
-        return JobResult(id, error=blame(error))
+        return JobResult(id, error=describe_exception(error))
     try:
         text = json.dumps(value, allow_nan=False)
     except (TypeError, ValueError, RecursionError):

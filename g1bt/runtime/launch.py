@@ -22,9 +22,9 @@ from g1bt.runtime.feed import Feed, header_of, last_line_of
 from g1bt.runtime.job_runner import JobRunner
 from g1bt.runtime.lab import endpoints
 from g1bt.runtime.lab.programs import ExternalCallError
-from g1bt.runtime.lab.requirements import missing_from
+from g1bt.runtime.lab.requirements import missing_lab_entries
 from g1bt.runtime.lab.settings import Lab
-from g1bt.runtime.os_signals import diverted
+from g1bt.runtime.os_signals import signals_handled_by
 from g1bt.runtime.result import Result, as_json
 from g1bt.runtime.session import Session
 from g1bt.steps.declaration import Trait
@@ -111,12 +111,12 @@ def _prepare_jobs(plan: Launch, jobs: JobRunner) -> None:
     """Checks that the lab has what the mission names, and makes the sounds that are known already."""
     mission = plan.mission
     simulated = plan.profile is None  # the simulator can do without a voice
-    if jobs.outside and (missing := missing_from(plan.lab, mission, "error", only_endpoints=simulated)):
+    if jobs.outside and (missing := missing_lab_entries(plan.lab, mission, "error", only_endpoints=simulated)):
         raise MissionError(missing)
     for warning in jobs.clips.prepare(mission):
         plan.warn(warning)
     if not jobs.outside and any(statement.has(Trait.CALLS_AN_ENDPOINT) for statement in mission.statements()):
-        for problem in missing_from(plan.lab, mission, "warning"):
+        for problem in missing_lab_entries(plan.lab, mission, "warning"):
             plan.remark(f"{problem.at}: warning: {problem.message}")
         plan.remark("note: the simulator answers for the lab's endpoints; --outside calls them")
 
@@ -145,7 +145,7 @@ def _run(plan: Launch, backend: Backend, router: Router, jobs: JobRunner) -> Res
     def close_record(recorder: Recorder) -> None:
         recorder.close(None if result is None else last_line_of(session, result))
 
-    with diverted(session.interrupt), ExitStack() as stack:
+    with signals_handled_by(session.interrupt), ExitStack() as stack:
         feed = Feed(session)
         for viewer in plan.viewers:
             viewer.open(session, header)
@@ -162,9 +162,9 @@ def _run(plan: Launch, backend: Backend, router: Router, jobs: JobRunner) -> Res
         for command in plan.first_commands:
             session.command(command)
         if recorder is not None and plan.mission.needs.clouds:
-            from g1bt.runtime.mapping import keep_cloud  # loads numpy
+            from g1bt.runtime.mapping import record_cloud  # loads numpy
 
-            stack.enter_context(keep_cloud(session, beside(recorder.path, ".pcd"), plan.remark))
+            stack.enter_context(record_cloud(session, beside(recorder.path, ".pcd"), plan.remark))
 
         result = replace(session.run(), run=None if recorder is None else str(recorder.path))
         backend.release(stop_confirmed=result.stop_confirmed)

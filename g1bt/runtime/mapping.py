@@ -13,7 +13,7 @@ from g1bt.syntax.wording import plural
 
 
 @contextmanager
-def keep_cloud(session: Session, path: Path, remark: Callable[[str], None]) -> Iterator[None]:
+def record_cloud(session: Session, path: Path, remark: Callable[[str], None]) -> Iterator[None]:
     """Collects the cloud within the block, and saves it however the run ends. `remark` takes lines for the user."""
     cloud_copy = CloudCopy()
 

@@ -10,7 +10,7 @@ _TERMINATING_SIGNALS = ("SIGINT", "SIGTERM", "SIGHUP", "SIGQUIT")
 
 
 @contextmanager
-def diverted(handle: Callable[[int], None]) -> Iterator[None]:
+def signals_handled_by(handle: Callable[[int], None]) -> Iterator[None]:
     """Within the block, every signal that would end the process goes to `handle` instead.
 
     Only the main thread can set a handler. In any other this does nothing.

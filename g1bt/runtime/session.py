@@ -20,7 +20,7 @@ from g1bt.runtime.backends import Backend
 from g1bt.runtime.job_runner import JobRunner
 from g1bt.runtime.mask_monitor import MaskMonitor
 from g1bt.runtime.result import Result, result_of
-from g1bt.steps.registry import blame
+from g1bt.steps.registry import describe_exception
 
 # A tick that has lasted this long is in a step that blocks.
 _STUCK_AFTER_S = 1.0
@@ -98,7 +98,7 @@ class Session:
             stop = self.backend.stop_without_engine(engine.mission, goal_is_live=engine.robot.goals.unfinished)
             if not isinstance(error, Exception):
                 raise
-            reason = f"g1bt itself crashed at {blame(error)}; please report this"
+            reason = f"g1bt itself crashed at {describe_exception(error)}; please report this"
             outcome = Outcome("aborted", OutcomeCode.INTERNAL_ERROR, reason)
         finally:
             self._planner.close()

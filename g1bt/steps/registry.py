@@ -51,14 +51,14 @@ RESERVED_VERBS = frozenset(
 # The declarations by verb.
 Registry = dict[str, Declaration]
 # Where a lab's own steps are. None stands for ./behaviours, if there is one.
-Behaviours = Path | Sequence[Path] | None
+StepFolders = Path | Sequence[Path] | None
 
 _G1BT_PATH_PREFIX = f"{Path(__file__).parents[1]}{os.sep}"
 # The folders of steps that have been put on `sys.path`.
 _folders_on_path: set[str] = set()
 
 
-def load_steps(folders: Behaviours = None) -> Registry:
+def load_steps(folders: StepFolders = None) -> Registry:
     """Returns the built-in steps, the installed ones, and those in the folders. Raises BadInput.
 
     Of two steps with one verb, the later counts.
@@ -73,7 +73,7 @@ def load_steps(folders: Behaviours = None) -> Registry:
     return registry
 
 
-def folders_of(folders: Behaviours) -> list[Path]:
+def folders_of(folders: StepFolders) -> list[Path]:
     if folders is None:
         return [_DEFAULT_FOLDER]
     return [folders] if isinstance(folders, Path) else list(folders)
@@ -90,7 +90,7 @@ def declared_in(module: ModuleType) -> Iterator[Declaration]:
                 yield Declaration(model, value)
 
 
-def blame(error: BaseException) -> str:
+def describe_exception(error: BaseException) -> str:
     """Returns an exception in one line, at the last place outside g1bt and its libraries that it passed through.
 
     If there is none, that is the first place in a library, or else the last in g1bt.
@@ -138,7 +138,9 @@ def _installed_steps() -> Registry:
         try:
             module = importlib.import_module(entry.module)
         except Exception as error:
-            raise BadInput(f"{blame(error)}\nThe installed steps '{entry.name}' cannot be loaded.") from None
+            raise BadInput(
+                f"{describe_exception(error)}\nThe installed steps '{entry.name}' cannot be loaded."
+            ) from None
         _add_new_verbs(registry, _custom_steps_in(module), taken=())
     return registry
 
@@ -166,7 +168,9 @@ def _steps_in_file(path: Path, _modified_at: int) -> list[Declaration]:
         for declaration in declared_in(module):
             declaration.model.model_rebuild()  # so that a mistake in a field's type shows now
     except (Exception, SystemExit) as error:
-        raise BadInput(f"{blame(error)}\nMend this custom step, or move it out of {path.parent.name}/.") from None
+        raise BadInput(
+            f"{describe_exception(error)}\nMend this custom step, or move it out of {path.parent.name}/."
+        ) from None
     return _custom_steps_in(module)
 
 

@@ -12,7 +12,7 @@ from typing import Any
 from g1bt.common.errors import BadInput
 from g1bt.common.geometry import Place
 from g1bt.maps.site import Site
-from g1bt.mission.files import Files
+from g1bt.mission.files import MissionFiles
 from g1bt.mission.params import read_params
 from g1bt.mission.site import read_site
 from g1bt.mission.target import SimulationSetup
@@ -206,4 +206,4 @@ def _read_top_level(path: Path, problems: Problems) -> Any:
         cause = "the file has bytes that are not UTF-8, and an edit would lose them"
         raise fatal(Position.of_file(path), f"{cause}; save it as UTF-8")
     is_blank = parse(Source(str(path), read_text(path)), Problems()) is None
-    return {} if is_blank else Files(problems).read(str(path))
+    return {} if is_blank else MissionFiles(problems).read(str(path))

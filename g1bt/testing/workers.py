@@ -13,7 +13,7 @@ from itertools import islice
 from multiprocessing.connection import Connection, wait
 from typing import Any, Generic, NamedTuple, TypeVar
 
-from g1bt.steps.registry import blame
+from g1bt.steps.registry import describe_exception
 
 # In real seconds. A simulated run has a heartbeat on every tick, so this holds however slow the computer is.
 HEARTBEAT_TIMEOUT_S = 30.0
@@ -158,5 +158,5 @@ def _serve(work: Callable[[Any, Heartbeat], Any], pipe: Connection, heartbeats: 
         try:
             result = work(job, heartbeat)
         except (Exception, SystemExit) as error:
-            result = JobFailure(f"it crashed at {blame(error)}")
+            result = JobFailure(f"it crashed at {describe_exception(error)}")
         pipe.send(result)

@@ -9,7 +9,7 @@ import pytest
 
 import g1bt
 from g1bt.mission.step_parts import STEP_KEYS, layout_of
-from g1bt.mission.top_level import KEYS
+from g1bt.mission.top_level import TOP_LEVEL_KEYS
 from g1bt.runtime.backends import simulate
 from g1bt.runtime.session import Session
 from g1bt.steps.registry import load_steps
@@ -137,7 +137,7 @@ def generated(rng):
             {key: value(rng) for key in ("when", "until", "for", "do") if key == "when" or rng.random() < 0.2}
         ]
     if rng.random() < 0.3:
-        top[rng.choice(list(KEYS))] = value(rng, 3)
+        top[rng.choice(list(TOP_LEVEL_KEYS))] = value(rng, 3)
     site = "" if {"map", "places"} & set(top) else SITE
     return site + "".join(f"{key}: {json.dumps(part)}\n" for key, part in top.items())
 

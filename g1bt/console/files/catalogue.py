@@ -12,13 +12,13 @@ from g1bt.common.geometry import Pose
 from g1bt.console.errors import NotFound, Unprocessable
 from g1bt.console.files.folder import WorkingFolder
 from g1bt.console.schema import MissionInfo, MissionProblem, problem_info
-from g1bt.mission.files import Files
+from g1bt.mission.files import MissionFiles
 from g1bt.mission.load import load_mission
 from g1bt.mission.model import Mission
 from g1bt.runtime.backends import first_pose
-from g1bt.runtime.lab.requirements import missing_from
+from g1bt.runtime.lab.requirements import missing_lab_entries
 from g1bt.runtime.lab.settings import Lab
-from g1bt.steps.registry import Behaviours
+from g1bt.steps.registry import StepFolders
 from g1bt.syntax.document import YamlMapping
 from g1bt.syntax.file_access import restrict_file_access
 from g1bt.syntax.problems import MissionError, Position, Problem, Problems
@@ -65,7 +65,7 @@ class CatalogueEntry(NamedTuple):
 class Catalogue:
     """Lists and loads missions. A mission may read only the files that the folder allows. Any thread may use it."""
 
-    def __init__(self, folder: WorkingFolder, behaviours: Behaviours, lab: Lab | None, *, on_robot: bool) -> None:
+    def __init__(self, folder: WorkingFolder, behaviours: StepFolders, lab: Lab | None, *, on_robot: bool) -> None:
         self.folder = folder
         self._behaviours = behaviours
         self._lab = lab
@@ -111,11 +111,11 @@ class Catalogue:
     def top_level(self, file: str, drafts: Mapping[str, str]) -> dict[str, Any]:
         """Returns the file's YAML with its includes merged in. Raises MissionError."""
         with restrict_file_access(self.folder.why_forbidden, drafts):
-            return Files(Problems()).read(file)
+            return MissionFiles(Problems()).read(file)
 
     def warnings(self, mission: Mission) -> list[Problem]:
         """Returns the mission's warnings, with those for what it needs and the lab lacks."""
-        return [*mission.warnings, *missing_from(self._lab, mission, "warning")]
+        return [*mission.warnings, *missing_lab_entries(self._lab, mission, "warning")]
 
     def _trust_files_named_at_start(self) -> None:
         """Lets the missions that have no errors go on using the files that they name now, wherever those are."""
@@ -136,7 +136,7 @@ class Catalogue:
         except BadInput as error:  # a custom step's file has a mistake
             raise MissionError([Problem(Position.of_file(file), "error", str(error))]) from None
         if self._on_robot:
-            missing = missing_from(self._lab, mission, "error")
+            missing = missing_lab_entries(self._lab, mission, "error")
             if missing:
                 raise MissionError(missing)
         return mission
@@ -157,7 +157,7 @@ class Catalogue:
             return why_forbidden(path)
 
         # The YAML is also read by itself, so that a mission with errors still has its name and its params.
-        files = Files(Problems())
+        files = MissionFiles(Problems())
         top_level: dict[str, Any] = {}
         mission = None
         with restrict_file_access(stamp_and_check, {}):

@@ -12,8 +12,8 @@ import yaml
 
 from g1bt.console.errors import Conflict, NotFound, Unprocessable
 from g1bt.console.schema import StoredFile
-from g1bt.mission.top_level import KEYS
-from g1bt.runtime.lab.settings import USUAL_FILE
+from g1bt.mission.top_level import TOP_LEVEL_KEYS
+from g1bt.runtime.lab.settings import DEFAULT_LAB_FILE
 from g1bt.syntax.parser import LOADER
 from g1bt.syntax.text import MAX_FILE_BYTES, write_atomically
 from g1bt.syntax.wording import quote
@@ -27,7 +27,7 @@ _SOUND_SUFFIXES = (".wav", ".mp3", ".flac", ".ogg")
 _MEDIA_SUFFIXES = frozenset({*_IMAGE_SUFFIXES, *_SOUND_SUFFIXES, ".pcd"})
 
 # The kind of a YAML file is told by its top-level keys. Any kind may have a version, a name and a description.
-_MISSION_KEYS = KEYS.keys() - {"version", "name", "description"}
+_MISSION_KEYS = TOP_LEVEL_KEYS.keys() - {"version", "name", "description"}
 _FLOOR_PLAN_KEYS = frozenset({"image", "walls", "furniture"})
 # Those of the lab's settings, a robot's profile and a scenario.
 _SETTINGS_KEYS = frozenset({"endpoints", "voices", "on_end", "interface", "mission"})
@@ -48,7 +48,7 @@ class WorkingFolder:
 
     def __init__(self, private_files: Iterable[Path] = ()) -> None:
         self._root = Path.cwd().resolve()
-        self._private_files = [path.resolve() for path in (USUAL_FILE, *private_files)]
+        self._private_files = [path.resolve() for path in (DEFAULT_LAB_FILE, *private_files)]
         self._trusted_files: set[Path] = set()
         self._save_lock = threading.Lock()
 

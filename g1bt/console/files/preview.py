@@ -6,7 +6,7 @@ from pathlib import Path
 from g1bt.console.files.catalogue import Catalogue
 from g1bt.console.schema import DraftPreview, ProblemInfo, problem_info
 from g1bt.mission.checks.itinerary import Itinerary
-from g1bt.mission.load import SiteMistake, load_site
+from g1bt.mission.load import MissionErrorWithSite, load_site
 from g1bt.syntax.file_access import restrict_file_access
 from g1bt.syntax.problems import MissionError, Problem, Problems
 from g1bt.viewer.outline import Outline
@@ -18,7 +18,7 @@ def preview_draft(catalogue: Catalogue, file: str, drafts: Mapping[str, str]) ->
     """Returns the draft's problems, and as much of its site, routes and tree as is known in spite of them."""
     try:
         mission = catalogue.load(file, overrides={}, drafts=drafts)
-    except SiteMistake as error:
+    except MissionErrorWithSite as error:
         return DraftPreview(
             problems=_editor_problems(error.problems),
             site=picture_of(error.site),

@@ -126,7 +126,7 @@ def decode(message: SlamText, known_map: str | None = None) -> list[Report | Ign
         return [Ignored("malformed", _topic_of(message))]
     try:
         body = _parse_routine(text)
-        if type(body) is _RoutinePose:
+        if isinstance(body, _RoutinePose):
             return _read_pose_and_map(body.data, known_map)
         return [_read_control(body.data)]
     except _MALFORMED:

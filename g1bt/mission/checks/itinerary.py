@@ -36,7 +36,7 @@ _BRANCHING = (
 )
 
 
-class Estimate(NamedTuple):
+class MissionEstimate(NamedTuple):
     """What a mission will take, in metres and seconds."""
 
     length: float
@@ -96,13 +96,13 @@ class Itinerary:
         """The ends of each walk that was reported to have no route."""
         return self._walks.cut_off
 
-    def follow(self, steps: Statement, final: Statement | None, guards: Iterable[Statement] = ()) -> Estimate:
+    def follow(self, steps: Statement, final: Statement | None, guards: Iterable[Statement] = ()) -> MissionEstimate:
         """Plans the walks of all these trees. Returns the estimate for the steps and `finally`, without the guards."""
         whole = self._in_sequence(self._summarise(root) for root in (steps, final) if root)
         for root in guards:
             self._summarise(root)
         start_is_known = whole.first_visit is None
-        return Estimate(whole.length, whole.seconds, whole.exact and start_is_known)
+        return MissionEstimate(whole.length, whole.seconds, whole.exact and start_is_known)
 
     def check_all_places_are_reachable(self) -> None:
         """Reports each place that has no route from the start. Call it after `follow`."""

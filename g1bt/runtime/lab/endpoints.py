@@ -6,7 +6,7 @@ import time
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from g1bt.runtime.lab.programs import ExternalCallError, run_program, too_long, too_slow
+from g1bt.runtime.lab.programs import ExternalCallError, run_program, size_limit_error, timeout_error
 from g1bt.runtime.lab.settings import Endpoint, expand_env
 
 if TYPE_CHECKING:
@@ -51,7 +51,7 @@ def _post(endpoint: Endpoint, body: bytes, file: Path | None, timeout: float) ->
         ) as response:
             return _read_reply(response, deadline, timeout)
     except httpx.TimeoutException:
-        raise too_slow(timeout) from None
+        raise timeout_error(timeout) from None
     except (httpx.HTTPError, httpx.InvalidURL, ValueError) as error:
         kind = type(error).__name__  # and not its text, which may quote the address or a header
         raise ExternalCallError(f"cannot be reached ({kind}); see that it runs, and check its url") from None
@@ -80,7 +80,7 @@ def _read_reply(response: "httpx.Response", deadline: float, timeout: float) -> 
     for chunk in response.iter_raw():
         reply += chunk
         if len(reply) > _MAX_REPLY_BYTES:
-            raise too_long(_MAX_REPLY_BYTES)
+            raise size_limit_error(_MAX_REPLY_BYTES)
         if time.monotonic() > deadline:
-            raise too_slow(timeout)
+            raise timeout_error(timeout)
     return reply

@@ -37,9 +37,9 @@ def run_program(
         stdout.seek(0)
         output = stdout.read(max_bytes + 1)
     if len(output) > max_bytes:
-        raise too_long(max_bytes)
+        raise size_limit_error(max_bytes)
     if exit_code is None:
-        raise too_slow(timeout)
+        raise timeout_error(timeout)
     if exit_code != 0:
         raise ExternalCallError(f"failed with exit code {exit_code}; run it by hand to see why")
     return output
@@ -63,9 +63,9 @@ def _size_of(file: IO[bytes]) -> int:
     return os.fstat(file.fileno()).st_size
 
 
-def too_slow(seconds: float) -> ExternalCallError:
+def timeout_error(seconds: float) -> ExternalCallError:
     return ExternalCallError(f"did not answer in {seconds:g} s; see that it runs, or raise the timeout")
 
 
-def too_long(max_bytes: int) -> ExternalCallError:
+def size_limit_error(max_bytes: int) -> ExternalCallError:
     return ExternalCallError(f"answered with more than the limit of {max_bytes:,} bytes")

@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterator
 from typing import Literal, NamedTuple
 
 from g1bt.mission.model import Mission
-from g1bt.runtime.lab.settings import USUAL_FILE, Lab
+from g1bt.runtime.lab.settings import DEFAULT_LAB_FILE, Lab
 from g1bt.steps.declaration import Statement, Trait
 from g1bt.syntax.problems import Problem, Severity
 from g1bt.syntax.wording import quote, suggest
@@ -43,7 +43,7 @@ def known_speeches(mission: Mission) -> Iterator[KnownSpeech]:
                 yield KnownSpeech(statement, language, spoken.text)
 
 
-def missing_from(
+def missing_lab_entries(
     lab: Lab | None, mission: Mission, severity: Severity, *, only_endpoints: bool = False
 ) -> list[Problem]:
     """Returns a problem for each voice and endpoint that the lab lacks, at the first step that names it."""
@@ -53,7 +53,7 @@ def missing_from(
             continue
         known_names = _names_in(lab, entry)
         if entry.name not in known_names and entry not in problems:
-            fix = suggest(entry.name, known_names, f"add it under {entry.kind}s in {USUAL_FILE.as_posix()}")
+            fix = suggest(entry.name, known_names, f"add it under {entry.kind}s in {DEFAULT_LAB_FILE.as_posix()}")
             problems[entry] = Problem(statement.at, severity, f"the lab has no {entry.kind} {quote(entry.name)}; {fix}")
     return list(problems.values())
 

@@ -12,7 +12,7 @@ from g1bt.syntax.problems import MissionError, Problem
 from g1bt.syntax.reading import read_model
 from g1bt.syntax.wording import quote, suggest
 
-USUAL_FILE = Path("config/lab.yaml")
+DEFAULT_LAB_FILE = Path("config/lab.yaml")
 
 _ENV_REFERENCE = re.compile(r"\$\{env:(?P<name>\w+)\}")
 _SECRET_IN_URL = re.compile(r"(?:token|key|secret)=(?P<parameter>[^&]+)|//[^/:@]*:(?P<password>[^/@]+)@")
@@ -81,10 +81,10 @@ class Lab(Model):
 
 def load_lab(path: Path | None) -> Lab | None:
     """Returns the lab's settings, or None if no path is given and there is no config/lab.yaml. Raises BadInput."""
-    if path is None and not USUAL_FILE.is_file():
+    if path is None and not DEFAULT_LAB_FILE.is_file():
         return None
     try:
-        return read_model(path or USUAL_FILE, Lab)
+        return read_model(path or DEFAULT_LAB_FILE, Lab)
     except MissionError as error:
         raise BadInput("\n".join(map(_describe_without_secrets, error.problems))) from None
 

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from g1bt.common.errors import BadInput
-from g1bt.mission.top_level import KEYS
+from g1bt.mission.top_level import TOP_LEVEL_KEYS
 from g1bt.syntax.parser import parse
 from g1bt.syntax.problems import MissionError, Problems, Source
 from g1bt.syntax.text import read_text
@@ -111,7 +111,7 @@ def _normalised(path: Path) -> Path:
 
 def _is_include(path: Path, keys: set[str]) -> bool:
     """Returns whether a file without steps is one that missions include."""
-    if keys.isdisjoint(_INCLUDE_KEYS) or not keys <= KEYS.keys():
+    if keys.isdisjoint(_INCLUDE_KEYS) or not keys <= TOP_LEVEL_KEYS.keys():
         return False
     # One that looks like a mission, and that no other file names, is a mission whose steps were forgotten.
     return keys.isdisjoint(_MISSION_KEYS) or _is_named_nearby(path)

@@ -12,7 +12,7 @@ from g1bt.g1.sim.setup import SimulationSetup
 from g1bt.mission.load import load_mission
 from g1bt.mission.model import Mission
 from g1bt.mission.top_level import check_version
-from g1bt.steps.registry import Behaviours, folders_of
+from g1bt.steps.registry import StepFolders, folders_of
 from g1bt.syntax.document import Scalar, YamlMapping, is_empty
 from g1bt.syntax.fields import Count, Duration, Flag, Number, Text
 from g1bt.syntax.parser import parse
@@ -83,7 +83,7 @@ class Scenario:
 
 
 def load_scenario(
-    path: Path, behaviours: Behaviours = None, overrides: Mapping[str, str] | None = None, fallback: Path | None = None
+    path: Path, behaviours: StepFolders = None, overrides: Mapping[str, str] | None = None, fallback: Path | None = None
 ) -> Scenario:
     """Loads a scenario and its mission. `fallback` is the mission for a file that names none.
 
@@ -117,7 +117,7 @@ def is_true_flag(raw: object) -> bool:
     return isinstance(raw, str) and raw.lower() in ("true", "yes", "on")
 
 
-def _with_more_folders(behaviours: Behaviours, more: Sequence[Path]) -> list[Path]:
+def _with_more_folders(behaviours: StepFolders, more: Sequence[Path]) -> list[Path]:
     existing = [folder for folder in folders_of(behaviours) if folder.is_dir()]
     return [*existing, *more]
 

@@ -9,7 +9,7 @@ from g1bt.common.errors import BadInput
 from g1bt.common.geometry import Point
 from g1bt.maps.routing.routes import Router
 from g1bt.mission.model import Mission
-from g1bt.steps.registry import Behaviours
+from g1bt.steps.registry import StepFolders
 from g1bt.testing.scenarios.paces import run_at_either_pace
 from g1bt.testing.scenarios.scenario import Scenario, load_scenario
 from g1bt.testing.scenarios.submissions import ScenarioCase
@@ -33,7 +33,7 @@ class CaseResult(NamedTuple):
 class ScenarioSuite:
     """Loads scenarios, and runs cases in them."""
 
-    def __init__(self, paths: Sequence[Path], behaviours: Behaviours) -> None:
+    def __init__(self, paths: Sequence[Path], behaviours: StepFolders) -> None:
         """Raises BadInput with the mistakes of every scenario, so that nobody is marked against a broken one."""
         self._paths = paths
         self._behaviours = behaviours

@@ -9,10 +9,10 @@ from typing import NamedTuple
 from g1bt.common.geometry import Place
 from g1bt.engine.outcome import OutcomeCode
 from g1bt.maps.routing.routes import Router
-from g1bt.mission.files import Files
+from g1bt.mission.files import MissionFiles
 from g1bt.mission.load import load_mission
 from g1bt.runtime.launch import require_steps
-from g1bt.steps.registry import Behaviours
+from g1bt.steps.registry import StepFolders
 from g1bt.syntax.problems import Problems
 from g1bt.testing.scenarios.scenario import DEFAULT_TIME_LIMIT_S, scenario_from_text
 from g1bt.testing.scenarios.scenario_run import Verdict, run_scenario
@@ -45,10 +45,10 @@ class Sweep:
     Each scenario is the mission's own `simulation`, which may play the people that it needs, with faults on top.
     """
 
-    def __init__(self, path: Path, overrides: Mapping[str, str], behaviours: Behaviours) -> None:
+    def __init__(self, path: Path, overrides: Mapping[str, str], behaviours: StepFolders) -> None:
         self.mission = load_mission(path, overrides, behaviours)
         require_steps(self.mission)
-        top_level = Files(Problems()).read(str(path))
+        top_level = MissionFiles(Problems()).read(str(path))
         self._own_simulation: RawMapping = without_positions(top_level.get("simulation", {}))
         self._router = Router(self.mission.site)
         self._router.prepare()
