@@ -257,8 +257,11 @@ class Engine:
             )
             if stale is not None:
                 self._finish_tree(stale._replace(node=self.scheduler.busy_node()))
-            if self.outcome is None:
-                self._tick_tree_of_phase(elapsed)
+            if self._machine.state in _WITH_GUARDS:
+                if outcome := self.scheduler.tick(elapsed):
+                    self._finish_tree(outcome)
+            elif self.phase is Phase.RELOCALISING:
+                self._tick_relocalisation(elapsed)
         except (Exception, SystemExit) as error:
             self._end(Outcome("aborted", OutcomeCode.STEP_CRASHED, f"a step crashed at {describe_exception(error)}"))
         if self._signal_monitor.stale is not None or self._limits.in_a_keep_out:
@@ -268,11 +271,8 @@ class Engine:
         if context.debugger.armed:
             context.debugger.announce_stop()
 
-    def _tick_tree_of_phase(self, elapsed: float) -> None:
-        if self._machine.state in _WITH_GUARDS:
-            if outcome := self.scheduler.tick(elapsed):
-                self._finish_tree(outcome)
-        elif outcome := self.scheduler.tick_relocalisation(elapsed):
+    def _tick_relocalisation(self, elapsed: float) -> None:
+        if outcome := self.scheduler.tick_relocalisation(elapsed):
             if outcome.status == "success":
                 self._fire_ready()
             else:

@@ -45,6 +45,7 @@ class SafetyLimits:
         # The zones need no new look before the robot has gone as far from this point as the nearest edge was.
         self._zones_checked_at = (0.0, 0.0)
         self._zone_distance_m = 0.0
+        self._pose_in_the_clear: Pose | None = None  # the latest that had not
         # The pose is inside a keep-out zone, by however little. `check_keep_outs` says whether that is a stop.
         self.in_a_keep_out = False
 
@@ -64,8 +65,11 @@ class SafetyLimits:
         if (has_changed or self._bad_since) and (outcome := self._check_battery() or self._check_body()):
             return outcome
         pose = state.pose
-        if pose is not None and math.dist(pose[:2], self._zones_checked_at) >= self._zone_distance_m:
+        if pose is None or pose is self._pose_in_the_clear:
+            return None
+        if math.dist(pose[:2], self._zones_checked_at) >= self._zone_distance_m:
             return self._check_zones(pose)
+        self._pose_in_the_clear = pose
         return None
 
     def check_keep_outs(self) -> Outcome | None:

@@ -10,7 +10,6 @@ _MISSING_FOR_S = 3.0
 
 
 class _Shortcoming(NamedTuple):
-    is_present: bool
     warning: str
     must_last_s: float = _MISSING_FOR_S
 
@@ -22,7 +21,7 @@ class RobotWarnings:
         self._uses_taught_motions = mission.needs.taught
         self._checked_at = 0.0
         self._errors_told = 0
-        self._present_since: dict[str, float] = {}
+        self._present_since: dict[_Shortcoming, float] = {}
         self._given: set[str] = set()
 
     def tell_errors(self) -> None:
@@ -45,35 +44,31 @@ class RobotWarnings:
         if state.link_down:
             self._present_since.clear()  # everything is missing, and LinkMonitor says why
             return
-        for is_present, warning, must_last_s in self._shortcomings():
-            if not is_present:
-                self._present_since.pop(warning, None)
-            elif state.now - self._present_since.setdefault(warning, state.now) >= must_last_s:
-                self._warn_once(warning)
+        shortcomings = self._shortcomings()
+        if shortcomings or self._present_since:
+            self._present_since = {present: self._present_since.get(present, state.now) for present in shortcomings}
+        for shortcoming, since in self._present_since.items():
+            if state.now - since >= shortcoming.must_last_s:
+                self._warn_once(shortcoming.warning)
 
     def _shortcomings(self) -> list[_Shortcoming]:
+        """Returns those that are present now."""
         robot = self._robot
         state = robot.state
-        return [
-            _Shortcoming(
-                self._uses_taught_motions and robot.arms is not None and robot.arms.taught is None,
-                "the robot did not list its taught motions, so their names are unchecked",
-            ),
-            _Shortcoming(
-                state.uses_leg_odometry,
-                "the state estimator is silent, so odometry now comes from the legs",
-                must_last_s=0.0,
-            ),
-            _Shortcoming(
-                not state.odometry.is_fresh(state.now),
-                "there is no odometry, so a pose that jumps or freezes may be missed",
-            ),
-            _Shortcoming(
-                state.body is None,
-                f"nothing comes on {robot.source_of('tilt')}, so tilt, motors and the remote are not watched",
-            ),
-            _Shortcoming(state.battery is None, "there is no battery reading, so a critical battery would be missed"),
-        ]
+        found = []
+        if self._uses_taught_motions and robot.arms is not None and robot.arms.taught is None:
+            found.append(_Shortcoming("the robot did not list its taught motions, so their names are unchecked"))
+        if state.uses_leg_odometry:
+            warning = "the state estimator is silent, so odometry now comes from the legs"
+            found.append(_Shortcoming(warning, must_last_s=0.0))
+        if not state.odometry.is_fresh(state.now):
+            found.append(_Shortcoming("there is no odometry, so a pose that jumps or freezes may be missed"))
+        if state.body is None:
+            source = robot.source_of("tilt")
+            found.append(_Shortcoming(f"nothing comes on {source}, so tilt, motors and the remote are not watched"))
+        if state.battery is None:
+            found.append(_Shortcoming("there is no battery reading, so a critical battery would be missed"))
+        return found
 
     def _warn_once(self, warning: str) -> None:
         if warning not in self._given:

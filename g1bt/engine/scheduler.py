@@ -20,7 +20,6 @@ from g1bt.steps.builtin.walking import OPEN_ENDED_PAUSE, pause_hold
 from g1bt.steps.context.bundle import Context
 from g1bt.steps.context.holds import HoldKind
 from g1bt.steps.context.return_point import read_return_point
-from g1bt.steps.context.ticks import Tick
 from g1bt.steps.context.tree_scope import TreeScope
 from g1bt.steps.declaration import Statement
 from g1bt.syntax.scope import variable_slot
@@ -56,7 +55,8 @@ class TreeScheduler:
     def tick(self, elapsed: float) -> Outcome | None:
         """Fires the guards that are due, and ticks one tree. Returns how the steps or `finally` ended, if they did."""
         context = self._context
-        tick = context.ticks.current = Tick()
+        tick = context.ticks.current
+        tick.begin()
         frozen = context.holds.tree_frozen
         if self._guards_to_restore:
             self._restore_guards()
@@ -81,7 +81,7 @@ class TreeScheduler:
         """Ticks the init_pose of a resumed run, and no guard. Returns how it ended, if it did."""
         tree = self._relocalisation
         assert tree is not None
-        self._context.ticks.current = Tick()
+        self._context.ticks.current.begin()
         tree._tree_scope.clock += elapsed
         status = tree._advance()
         if status is FAILURE:

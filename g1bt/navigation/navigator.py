@@ -107,7 +107,8 @@ class Navigator:
         pose = self._robot.pose
         if segment is None or pose is None or not segment.length:
             return 100.0 if self.arrived else 0.0
-        return 100 * max(0.0, 1 - segment.distance_to_goal(pose) / segment.length)
+        share_done = 1 - segment.distance_to_goal(pose) / segment.length
+        return 100 * share_done if share_done > 0.0 else 0.0
 
     def flush_routes(self) -> list[RouteRequest]:
         """Returns the routes that are to be planned, and empties the queue."""
@@ -264,8 +265,8 @@ class Navigator:
             if not robot.obstacle:  # running on towards an obstacle is not getting past it
                 request.blocked_for = 0.0
 
-        offset = segment.cross_track_error(pose)
-        if offset > _MAX_CROSS_TRACK_ERROR_M:
+        if segment.is_further_off_than(pose, _MAX_CROSS_TRACK_ERROR_M):
+            offset = segment.cross_track_error(pose)
             reason = f"the robot is {offset:.1f} m off its line; is the app's navigation in use too?"
             request.fail(FailureKind.OFF_COURSE, reason)
         elif robot.obstacle:

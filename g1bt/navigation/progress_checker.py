@@ -29,9 +29,12 @@ class ProgressChecker:
         self._farthest_since_best = distance
         self._best_turn_to_line = math.inf
         self._best_final_turn = math.inf
+        self._counted_pose: Pose | None = None  # the latest that has been compared with all the bests
 
     def has_gained(self, pose: Pose) -> bool:
         """Takes one tick's pose, and returns whether it is progress."""
+        if pose is self._counted_pose:  # a new pose comes only in every other tick
+            return False
         distance = math.hypot(pose.x - self._goal.x, pose.y - self._goal.y)
         if distance < self._best_distance - _MIN_GAIN:
             self._best_distance = distance
@@ -44,6 +47,7 @@ class ProgressChecker:
         elif distance < self._farthest_since_best - _DRIVEN_BACK_M and self.restart_if_driven_back(pose):
             return True  # someone has driven the robot back, and it is on its way again
 
+        self._counted_pose = pose
         # The first heading that is measured only sets the mark.
         if distance > self._tolerance:
             turn = abs(wrap(pose.yaw - self._bearing))

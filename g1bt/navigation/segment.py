@@ -33,19 +33,24 @@ class Segment:
         # How the robot fell short when it last reported an arrival that did not hold.
         self.false_arrival: str | None = None
         self._heading_tolerance = heading_tolerance
-        self._line = start.point, goal.point
-        self._measured_pose = start
-        self._cross_track_error = 0.0
+        # The latest pose whose cross-track error `is_further_off_than` has worked out, and that error.
+        self._checked_pose = start
+        self._checked_error = 0.0
 
     def distance_to_goal(self, pose: Pose) -> float:
         return math.hypot(pose.x - self.goal.x, pose.y - self.goal.y)
 
     def cross_track_error(self, pose: Pose) -> float:
         """Returns the metres between the robot and the line."""
-        if pose is not self._measured_pose:  # the pose changes only in every other tick
-            self._measured_pose = pose
-            self._cross_track_error = distance_to_segment(pose[:2], *self._line)
-        return self._cross_track_error
+        return distance_to_segment(pose.point, self.start.point, self.goal.point)
+
+    def is_further_off_than(self, pose: Pose, limit: float) -> bool:
+        """Whether the cross-track error is above the limit. It cannot have grown by more than the pose has moved."""
+        # The yaw counts as a third coordinate, which only makes this check more often.
+        if self._checked_error + math.dist(pose, self._checked_pose) >= limit:
+            self._checked_pose = pose
+            self._checked_error = self.cross_track_error(pose)
+        return self._checked_error > limit
 
     def shortfall(self, pose: Pose, *, with_tolerance: bool = True) -> str | None:
         """Describes how the pose falls short of the goal. Returns None if it is within the tolerances."""

@@ -11,8 +11,8 @@ _FLUSH_PERIOD_S = 0.25
 # Each flush ends one of gzip's blocks, and four a second would make the file a tenth larger.
 GZIP_FLUSH_PERIOD = 0.5
 _SYNC_PERIOD_S = 2.0
-# An hour of a live run.
-_MAX_WAITING_LINES = 200_000
+# About an hour of a live run.
+_MAX_WAITING_BYTES = 30_000_000
 _CLOSE_TIMEOUT_S = 5.0
 _TOO_SLOW = "the disk is too slow"
 
@@ -23,17 +23,21 @@ class Journal:
         self.error: str | None = None
         self._file = file
         self._compress = compress
-        self._lines: deque[bytes] = deque()
+        self._waiting: deque[bytes] = deque()
+        # Two counts, so that each thread writes only its own.
+        self._bytes_added = 0
+        self._bytes_taken = 0
         self._closing = threading.Event()
         self._thread = threading.Thread(target=self._work, name="record", daemon=True)
         self._thread.start()
 
-    def add(self, line: bytes) -> None:
-        """Queues a line, which has no line break yet. It never blocks."""
-        if len(self._lines) > _MAX_WAITING_LINES:
+    def add(self, lines: bytes) -> None:
+        """Queues whole lines, each with its line break. It never blocks."""
+        self._bytes_added += len(lines)
+        if self._bytes_added - self._bytes_taken > _MAX_WAITING_BYTES:
             self.error = self.error or _TOO_SLOW
         if self.error is None:
-            self._lines.append(line)
+            self._waiting.append(lines)
 
     def close(self) -> None:
         self._closing.set()
@@ -56,8 +60,9 @@ class Journal:
         synced_at = time.monotonic()
         while True:
             is_closing = self._closing.wait(period)
-            lines = [self._lines.popleft() for _ in range(len(self._lines))]
-            file.write(b"\n".join([*lines, b""]))
+            lines = b"".join([self._waiting.popleft() for _ in range(len(self._waiting))])
+            self._bytes_taken += len(lines)
+            file.write(lines)
             file.flush()
             if is_closing:
                 return

@@ -1,6 +1,7 @@
 """Writes a run's record."""
 
 import json
+import time
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
@@ -14,8 +15,10 @@ from g1bt.records.journal import Journal
 from g1bt.records.schema import EndLine, Header, TickLine
 
 _CHECKPOINT_PERIOD_S = 1.0
+# Ticks that follow each other faster than this are encoded together, which takes less time.
+_BATCH_PERIOD_S = 0.02
 # Four times as fast as `_encode`. It takes only plain types, and would store an infinite number as null.
-_encode_plain = msgspec.json.Encoder().encode
+_encode_plain = msgspec.json.Encoder().encode_lines
 
 
 class Recorder:
@@ -34,39 +37,51 @@ class Recorder:
         self.path, file = create_beside_others(folder, name, GZIP_SUFFIX if compress else SUFFIX)
         self._journal = Journal(file, compress=compress)
         self._codec = InputCodec()
+        self._batch: list[tuple[TickLine, Sequence[Input]]] = []
+        self._batch_due_at = 0.0
         self._checkpoint_at = 0.0
         self._has_warned = False
         self._journal.add(_encode(header))
 
     def write_tick(self, line: TickLine, inputs: Sequence[Input]) -> None:
         """Writes one tick, with what only a record needs: the inputs, and now and then a checkpoint."""
-        stored = line.copy()  # the viewers have the line too
-        if inputs:
-            stored["in"] = self._codec.encode(inputs)
         checkpoint_is_due = "events" in line or line["t"] - self._checkpoint_at >= _CHECKPOINT_PERIOD_S
         if checkpoint_is_due and (checkpoint := self._engine.checkpoint()):
-            stored["checkpoint"] = checkpoint
             self._checkpoint_at = line["t"]
-            text = _encode(stored)
-        else:
-            try:
-                text = _encode_plain(stored)
-            except (TypeError, UnicodeError):
-                text = _encode(stored)
-        self._journal.add(text)
-        if self._journal.error:
-            self._warn_once()
+            self._write_batch()
+            # At once, because the checkpoint shares its values with the running steps.
+            self._journal.add(_encode({**self._with_inputs(line, inputs), "checkpoint": checkpoint}))
+            return
+        self._batch.append((line, inputs))
+        if time.monotonic() > self._batch_due_at:
+            self._write_batch()
 
     def close(self, last: EndLine | None) -> None:
         """Writes the last line, if the run has come to one, and waits for the disk."""
+        self._write_batch()
         if last is not None:
             self._journal.add(_encode(last))
         self._journal.close()
-        if self._journal.error:
-            self._warn_once()
+        self._warn_if_cut_short()
 
-    def _warn_once(self) -> None:
-        if not self._has_warned:
+    def _with_inputs(self, line: TickLine, inputs: Sequence[Input]) -> TickLine:
+        stored = line.copy()  # the viewers have the line too
+        if inputs:
+            stored["in"] = self._codec.encode(inputs)
+        return stored
+
+    def _write_batch(self) -> None:
+        lines = [self._with_inputs(line, inputs) for line, inputs in self._batch]
+        self._batch.clear()
+        self._batch_due_at = time.monotonic() + _BATCH_PERIOD_S
+        try:
+            self._journal.add(_encode_plain(lines))
+        except (TypeError, UnicodeError):
+            self._journal.add(b"".join(map(_encode, lines)))
+        self._warn_if_cut_short()
+
+    def _warn_if_cut_short(self) -> None:
+        if self._journal.error and not self._has_warned:
             self._has_warned = True
             self._warn(f"the record {self.path} is cut short: {self._journal.error}")
 
@@ -74,9 +89,9 @@ class Recorder:
 def _encode(line: Header | TickLine | EndLine) -> bytes:
     """Encodes any line, whatever a custom step has saved in it."""
     try:
-        return to_json(line, fallback=_as_null)  # several times faster than the json module
+        return to_json(line, fallback=_as_null) + b"\n"  # several times faster than the json module
     except PydanticSerializationError:  # half a surrogate pair, which the robot's JSON can spell
-        return json.dumps(line, default=_as_null, skipkeys=True).encode()
+        return json.dumps(line, default=_as_null, skipkeys=True).encode() + b"\n"
 
 
 def _as_null(_: object) -> None:

@@ -40,6 +40,9 @@ class GoalClient(ABC):
     going = False
     # A stop has begun and has not ended. No goal may be sent meanwhile.
     stopping = False
+    # The answer with which the robot has refused the present goal, and whether it is pointless to send that goal again.
+    refusal: Answer | None = None
+    refused_for_good = False
 
     @property
     @abstractmethod
@@ -61,16 +64,6 @@ class GoalClient(ABC):
         """The report of a stop after which the mission cannot go on."""
         report = self.stop_report
         return report if report is not None and not report.confirmed else None
-
-    @property
-    def refusal(self) -> Answer | None:
-        """The answer with which the robot has refused the present goal."""
-        return None
-
-    @property
-    def refused_for_good(self) -> bool:
-        """Whether it is pointless to send the refused goal again."""
-        return self.refusal is not None
 
     @abstractmethod
     def go(self, place: Place) -> None:

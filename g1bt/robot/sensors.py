@@ -51,7 +51,7 @@ class Sensor:
     tag: str  # names it in records, so it never changes
     stale_after: float = math.inf  # seconds
     signals: Mapping[str, Signal] = field(default_factory=dict)
-    # Its signals change only with the readings of steady sensors, and never with time alone. That saves work.
+    # While its reading is fresh and the same, so are its signals. That saves work.
     steady: bool = False
 
 

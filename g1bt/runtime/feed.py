@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from datetime import datetime
+from functools import cache
 from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
 from typing import cast
@@ -85,6 +86,7 @@ def last_line_of(session: Session, result: Result) -> EndLine:
     return line
 
 
+@cache
 def _release() -> str:
     try:
         return version("g1bt")

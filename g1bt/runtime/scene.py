@@ -1,8 +1,14 @@
 """Makes the samples and the scenes of a run. The record, the terminal and the pages all show these."""
 
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
+
 from g1bt.engine.phase import Phase
 from g1bt.records.codec import encode_status
 from g1bt.records.schema import QuestionInfo, Sample, Scene
+from g1bt.robot.sensing.signal_readers import SignalReader
+from g1bt.robot.sensing.state import Latest
 from g1bt.robot.sensors import SENSORS, SIGNALS
 from g1bt.runtime.debugging import debug_view
 from g1bt.runtime.session import Session
@@ -10,8 +16,35 @@ from g1bt.steps.context.holds import HoldKind
 
 _POSE = ("pose.x", "pose.y", "pose.yaw")
 SAMPLED = (*_POSE, *(name for name in SIGNALS if name not in _POSE and not name.startswith("button.")))
-# These are read again only when a reading of theirs has changed.
 _STEADY = {name for sensor in SENSORS if sensor.steady for name in sensor.signals}
+
+
+class _Columns:
+    """Some of a sample's columns, each with the reader of its signal."""
+
+    def __init__(self, signals: Iterable[str], readers: dict[str, SignalReader]) -> None:
+        names = [name for name in signals if name in SAMPLED]
+        self._flags = [(SAMPLED.index(name), readers[name]) for name in names if SIGNALS[name].kind == "flag"]
+        self._numbers = [(SAMPLED.index(name), readers[name]) for name in names if SIGNALS[name].kind == "number"]
+
+    def read_into(self, sample: Sample) -> None:
+        for column, read in self._flags:
+            sample[column] = read()
+        for column, read in self._numbers:
+            value = read()
+            if value:
+                # Three decimals, several times faster than round(value, 3).
+                value = int(value * 1000.0 + (0.5 if value > 0.0 else -0.5)) / 1000
+            sample[column] = value
+
+
+@dataclass(slots=True)
+class _SteadySensor:
+    """A sensor whose columns are read again only when its reading has changed."""
+
+    latest: Latest[Any]
+    columns: _Columns
+    sampled: object = None  # the reading in the last sample
 
 
 class SceneMaker:
@@ -24,12 +57,12 @@ class SceneMaker:
 
         state = self._context.state
         readers = self._context.signals.readers
-        self._all_readers = [(column, readers[name]) for column, name in enumerate(SAMPLED)]
-        self._changing_readers = [
-            (column, read) for column, read in self._all_readers if SAMPLED[column] not in _STEADY
+        self._steady_sensors = [
+            _SteadySensor(state.latest[sensor.reading], _Columns(sensor.signals, readers))
+            for sensor in SENSORS
+            if sensor.steady
         ]
-        self._steady_sensors = [state.latest[sensor.reading] for sensor in SENSORS if sensor.steady]
-        self._steady_readings: list[object] | None = None
+        self._changing_columns = _Columns([name for name in SAMPLED if name not in _STEADY], readers)
         self._sample: Sample = [None] * len(SAMPLED)
 
         self._sources: tuple[object, ...] = ()
@@ -38,20 +71,13 @@ class SceneMaker:
     def sample(self) -> Sample:
         """Returns the signals of SAMPLED in that order, with three decimals."""
         now = self._context.state.now
-        readings = [latest.fresh(now) for latest in self._steady_sensors]
-        if readings == self._steady_readings:
-            readers = self._changing_readers
-        else:
-            readers = self._all_readers
-            self._steady_readings = readings
-        sample = self._sample
-        for column, read in readers:
-            value = read()
-            if type(value) is float:
-                # Several times faster than round(value, 3).
-                value = int(value * 1000.0 + (0.5 if value > 0.0 else -0.5)) / 1000
-            sample[column] = value
-        return sample.copy()
+        for sensor in self._steady_sensors:
+            reading = sensor.latest.fresh(now)
+            if reading is None or (reading is not sensor.sampled and reading != sensor.sampled):
+                sensor.columns.read_into(self._sample)
+            sensor.sampled = reading
+        self._changing_columns.read_into(self._sample)
+        return self._sample.copy()
 
     def changed_scene(self, *, eventful: bool) -> Scene | None:
         """Returns the scene if it differs from the last one. It is built only if something in it may have changed.

@@ -213,11 +213,11 @@ class Action(Behaviour, Generic[S]):
             context.py_trees.ticked.append(self)
         if status is not RUNNING:
             self.__finish(status)
-        else:
-            self.status = RUNNING
-            if not self.children:
-                context.ticks.current.busy_leaves += 1
-        return status
+            return status
+        self.status = RUNNING
+        if not self.children:
+            context.ticks.current.busy_leaves += 1
+        return RUNNING
 
     def _tick_child(self, child: "Action[Any]") -> Status:
         """Ticks a child, and takes over its reason if it fails."""

@@ -81,7 +81,7 @@ def test_speed_is_that_of_a_causal_savitzky_golay_filter():
     for index, x in enumerate(xs):
         track.add(index / 16, x, 0, 0, "test")
     weights = savgol_coeffs(17, 1, deriv=1, delta=1 / 16, pos=16, use="dot")
-    assert track.speed() == pytest.approx(float(weights @ xs))
+    assert track.window.speed() == pytest.approx(float(weights @ xs))
 
 
 def test_a_reset_of_the_estimator_adds_no_distance():

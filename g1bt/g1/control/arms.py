@@ -30,6 +30,7 @@ class G1Arms(Arms):
     def __init__(self, rpc: RpcClient, robot: RobotState) -> None:
         self._rpc = rpc
         self._robot = robot
+        self.busy = False
         self._list = Operation(rpc, ARM, arm.LIST_TAUGHT, {})
         self._reset(Call(id=0, sent_at=0.0), hold_s=0.0, taught_s=None)
 

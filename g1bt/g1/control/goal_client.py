@@ -18,7 +18,7 @@ from g1bt.g1.protocol.answers import NOT_READY
 from g1bt.g1.protocol.services import SLAM
 from g1bt.robot.goals import SAME_GOAL_M, Goal, GoalClient, StopReport
 from g1bt.robot.operation import Operation
-from g1bt.robot.rpc import Answer, Call, RpcClient
+from g1bt.robot.rpc import Call, RpcClient
 from g1bt.robot.sensing.state import RobotState
 
 # A robot that has neither answered nor moved for this long may be waiting for RESUME.
@@ -44,7 +44,8 @@ class G1GoalClient(GoalClient):
         self.goal = Goal()
         self._goto = self._operation(slam.GOTO)
         self._resume = self._operation(slam.RESUME)
-        self._refusal: Answer | None = None
+        self.refusal = None
+        self.refused_for_good = False
         self._arrivals_before = 0  # the robot's count of arrivals when it was last told to walk
         self._arrived_before = False  # the goal was sent again after an arrival that did not hold
 
@@ -86,14 +87,6 @@ class G1GoalClient(GoalClient):
         if stop is not None and stop.report is not None and (stop.closed_slam or not stop.report.confirmed):
             return stop.report
         return None
-
-    @property
-    def refusal(self) -> Answer | None:
-        return self._refusal
-
-    @property
-    def refused_for_good(self) -> bool:
-        return self._refusal is not None and self._refusal.code != NOT_READY
 
     # What the navigator asks for.
 
@@ -215,7 +208,8 @@ class G1GoalClient(GoalClient):
             refusal = answers[-1]
             entered = self._fire(GoalEvent.SERVICE_NOT_READY if refusal.code == NOT_READY else GoalEvent.GOAL_REFUSED)
             if entered is GoalState.REFUSED:
-                self._refusal = refusal
+                self.refusal = refusal
+                self.refused_for_good = refusal.code != NOT_READY
             elif entered is GoalState.STOPPING:
                 self._begin_stop(Belief.of(self._ledger.unfinished))
 
@@ -387,7 +381,8 @@ class G1GoalClient(GoalClient):
             return None
         self.going = state in GOING
         self.stopping = state in (GoalState.STOPPING, GoalState.LINK_DOWN)
-        self._refusal = None
+        self.refusal = None
+        self.refused_for_good = False
         if state not in WITH_A_STOP:
             self._stop = None
         if self.stopping:

@@ -31,6 +31,8 @@ class G1Speaker(Speaker):
     def __init__(self, rpc: RpcClient, robot: RobotState) -> None:
         self._rpc = rpc
         self._robot = robot
+        self.sound = None
+        self.busy = False
         self._speech_count = 0
         self._stream_count = 0
         self._samples = 0  # of the present clip

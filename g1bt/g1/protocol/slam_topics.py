@@ -12,6 +12,7 @@ from msgspec import Struct
 
 from g1bt.common.geometry import yaw_of
 from g1bt.common.named_tuples import fast_constructor
+from g1bt.common.rounding import ROUNDING_OFFSET
 from g1bt.g1.protocol.messages import SlamText
 from g1bt.robot.readings import ControlReport, Health, Ignored, LoadedMap, Notice, PoseReport, TaskResult
 
@@ -25,6 +26,7 @@ _WALKING_STATES = ("follow", "following", "rotation")
 _MALFORMED = (msgspec.DecodeError, ValueError, TypeError, RecursionError)
 
 _new_pose_report = fast_constructor(PoseReport)
+_new_control_report = fast_constructor(ControlReport)
 
 _Number = Annotated[float, msgspec.Meta(gt=-1e6, lt=1e6)]
 
@@ -84,7 +86,7 @@ class _RobotData(Struct):
 
 
 class _Routine(Struct, tag_field="type"):
-    """Nearly every message is a pose or a ctrl_info without an error or a warning. One pass parses those whole."""
+    """Nearly every message is of one of three types, with no error or warning. One pass parses those whole."""
 
     errorCode: Literal[0]
     info: Literal[""]
@@ -98,7 +100,11 @@ class _RoutineControl(_Routine, tag="ctrl_info"):
     data: _ControlData
 
 
-_parse_routine = msgspec.json.Decoder(_RoutinePose | _RoutineControl).decode
+class _RoutineRobotData(_Routine, tag="robot_data"):
+    data: _RobotData
+
+
+_parse_routine = msgspec.json.Decoder(_RoutinePose | _RoutineControl | _RoutineRobotData).decode
 _parse_envelope = msgspec.json.Decoder(_Envelope).decode
 _parse_pose = msgspec.json.Decoder(_PoseData).decode
 _parse_control = msgspec.json.Decoder(_ControlData).decode
@@ -128,7 +134,9 @@ def decode(message: SlamText, known_map: str | None = None) -> list[Report | Ign
         body = _parse_routine(text)
         if isinstance(body, _RoutinePose):
             return _read_pose_and_map(body.data, known_map)
-        return [_read_control(body.data)]
+        if isinstance(body, _RoutineControl):
+            return [_read_control(body.data)]
+        return [_read_health(body.data)]
     except _MALFORMED:
         return _decode_any(message, known_map)
 
@@ -171,7 +179,7 @@ def _topic_of(message: SlamText) -> str:
 
 def _rounded(value: float | None) -> float | None:
     """Returns the value with four decimals, several times faster than round(value, 4)."""
-    return None if value is None else round(value * 1e4) / 1e4
+    return None if value is None else (value * 1e4 + ROUNDING_OFFSET - ROUNDING_OFFSET) / 1e4
 
 
 def _read_notice(body: _Envelope) -> Notice:
@@ -190,23 +198,23 @@ def _read_pose(pose: _CurrentPose, *, mapping: bool = False) -> PoseReport:
     w, x, y, z = pose.q_w, pose.q_x, pose.q_y, pose.q_z
     if not 0.5 < w * w + x * x + y * y + z * z < 1.5:
         raise ValueError("not a unit quaternion")
-    yaw = yaw_of(w, x, y, z)
-    return _new_pose_report((round(pose.x * 1e4) / 1e4, round(pose.y * 1e4) / 1e4, round(yaw * 1e4) / 1e4, mapping))
+    # Four decimals each, as `_rounded` gives them.
+    map_x = (pose.x * 1e4 + ROUNDING_OFFSET - ROUNDING_OFFSET) / 1e4
+    map_y = (pose.y * 1e4 + ROUNDING_OFFSET - ROUNDING_OFFSET) / 1e4
+    yaw = (yaw_of(w, x, y, z) * 1e4 + ROUNDING_OFFSET - ROUNDING_OFFSET) / 1e4
+    return _new_pose_report((map_x, map_y, yaw, mapping))
 
 
 def _read_control(data: _ControlData) -> ControlReport:
-    return ControlReport(
-        data.is_arrived is True,
-        data.stateMachine.isPause is True,
-        data.obsInfo.state is True,
-        str(data.stateMachine.state).lower() in _WALKING_STATES,
-        _rounded(data.targetPose.x),
-        _rounded(data.targetPose.y),
-    )
+    arrived = data.is_arrived is True
+    paused = data.stateMachine.isPause is True
+    obstacle = data.obsInfo.state is True
+    walking = str(data.stateMachine.state).lower() in _WALKING_STATES
+    target = data.targetPose
+    return _new_control_report((arrived, paused, obstacle, walking, _rounded(target.x), _rounded(target.y)))
 
 
-def _read_health(text: msgspec.Raw) -> Health:
-    data = _parse_robot_data(text)
+def _read_health(data: _RobotData) -> Health:
     volts = None if data.batteryVol is None else data.batteryVol * _VOLTS_PER_MILLIVOLT
     return Health(
         battery=_rounded(data.batteryPower),
@@ -222,5 +230,5 @@ _READERS: dict[str, Callable[[msgspec.Raw], Report]] = {
     "mapping_info": lambda text: _read_pose(_parse_pose(text).currentPose, mapping=True),
     "ctrl_info": lambda text: _read_control(_parse_control(text)),
     "task_result": lambda text: TaskResult(_parse_task(text).is_arrived is True),
-    "robot_data": _read_health,
+    "robot_data": lambda text: _read_health(_parse_robot_data(text)),
 }

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from typing import Any
 
+from g1bt.common.named_tuples import fast_constructor
 from g1bt.g1.protocol import slam_topics
 from g1bt.g1.protocol.audio import decode_audio
 from g1bt.g1.protocol.messages import AudioText, HandState, SlamText
@@ -12,14 +13,16 @@ from g1bt.robot.readings import HandReport, LoadedMap, LowState, Odometry, Side
 # In raw counts. A slot without a pressure cell reads this much or less.
 _NO_CELL = 30_000
 _TOUCH_ABOVE_REST = 500
-_UNDECODED = frozenset({SlamText, HandState, AudioText})
 _FIRST_AFTER_LEGS = LowState._fields.index("legs") + 1
+
+_new_low_state = fast_constructor(LowState)
 
 
 class Decoder:
     def __init__(self) -> None:
         self._map: str | None = None
         self._body: LowState | None = None
+        self._body_quaternion: tuple[float, ...] = ()
         self._body_others: tuple[Any, ...] = ()
         self._resting_pressures: dict[Side, list[float]] = {}
 
@@ -33,8 +36,6 @@ class Decoder:
                 inputs.append(message)
             elif type(message) is LowState:
                 inputs.append(self._without_legs(message) if estimator_is_alive else message)
-            elif type(message) not in _UNDECODED:
-                inputs.append(message)
             elif type(message) is SlamText:
                 readings = slam_topics.decode(message, self._map)
                 if type(readings[-1]) is LoadedMap:
@@ -44,6 +45,8 @@ class Decoder:
                 inputs.append(HandReport(message.side, message.angles, self._touches(message)))
             elif type(message) is AudioText:
                 inputs.append(decode_audio(message))
+            else:
+                inputs.append(message)
         return inputs
 
     def _without_legs(self, body: LowState) -> LowState:
@@ -51,9 +54,11 @@ class Decoder:
 
         If nothing else has changed, this returns the same object as the last time, which saves work all the way up.
         """
+        quaternion = body.quaternion
         others: tuple[Any, ...] = body[_FIRST_AFTER_LEGS:]
-        if self._body is None or body.quaternion != self._body.quaternion or others != self._body_others:
-            self._body = LowState(body.quaternion, (), *others)
+        if self._body is None or quaternion != self._body_quaternion or others != self._body_others:
+            self._body = _new_low_state((quaternion, (), *others))
+            self._body_quaternion = quaternion
             self._body_others = others
         return self._body
 

@@ -21,7 +21,7 @@ class SimLink:
         self._stepped_at = time.monotonic()
 
     def now(self) -> float:
-        return self.robot.time
+        return self.robot.clock.now
 
     def receive(self) -> list[Message]:
         speed = self.speed

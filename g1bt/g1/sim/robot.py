@@ -48,6 +48,7 @@ class SimulatedRobot:
         if setup.start:
             start = setup.start.pose
         self._model = RobotModel(setup, site, start, seed, needs, map or _DEFAULT_MAP)
+        self.clock = self._model.clock
         self._truths = truths_of(self._model)
         self._conditional_events = [event for event in setup.events if event.when is not None]
         for event in setup.events:

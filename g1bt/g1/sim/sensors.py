@@ -12,12 +12,12 @@ from functools import partial
 from typing import Any
 
 from g1bt.common.named_tuples import fast_constructor
+from g1bt.common.rounding import ROUNDING_OFFSET, round4
 from g1bt.g1.sim.clock import STEP_S
 from g1bt.g1.sim.faults.quirks import Quirks
 from g1bt.g1.sim.physics.dynamics import BodyDynamics
 from g1bt.g1.sim.physics.gait import STANDING, Stance, advance_gait, lean_from_hips
 from g1bt.g1.sim.physics.health import BATTERY_TEMP_C, HardwareHealth, battery_volts
-from g1bt.g1.sim.rounding import ROUNDING_OFFSET, round4
 from g1bt.robot.link import Message
 from g1bt.robot.readings import BUTTONS, Battery, LowState, Odometry
 

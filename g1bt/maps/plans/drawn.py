@@ -69,9 +69,9 @@ class DrawnPlan:
     def clearance_at(self, point: Point) -> float:
         x, y = point
         strokes, furniture = self._tile_at(math.floor(x), math.floor(y))
-        if any(piece.contains(point) for piece in furniture):
+        if furniture and any(piece.contains(point) for piece in furniture):
             return 0.0
-        return max(0.0, min(distance_to_segment(point, *line) - radius for line, radius, _ in strokes))
+        return max(0.0, min([distance_to_segment(point, start, end) - radius for (start, end), radius, _ in strokes]))
 
     def is_unknown(self, point: Point) -> bool:
         return False

@@ -3,7 +3,7 @@
 import heapq
 import math
 from collections.abc import Callable, Container, Iterator, Sequence
-from functools import partial
+from functools import lru_cache, partial
 
 from g1bt.common.geometry import Point, distance_to_segment
 from g1bt.maps.routing import segment_safety
@@ -23,6 +23,7 @@ _STOP_COST_M = 0.001
 # next edge that draw it back onto the path. Both are listed with the smallest change first.
 _OVERSHOOTS_M = (0.15, 0.3, 0.45)
 _EXTRA_CORNER_OFFSETS_M = ((), (1.0,), (0.6, 1.2), (0.3, 0.6, 0.9, 1.2))
+_CACHED_EDGE_CHECKS = 1024
 
 _SegmentCheck = Callable[[Site, LineSegment, float], bool]
 
@@ -35,6 +36,8 @@ class PathNetwork:
         self._cutting_margin = segment_safety.cutting_margin(site)
         all_edges = [(a.point, b.point) for a, b in site.path_edges]
         self._edges = [edge for edge in all_edges if self._respects_zones(edge)]
+        # A patrol walks the same edges on every lap.
+        self._passes = lru_cache(_CACHED_EDGE_CHECKS)(lambda check, edge: check(site, edge, 0.0))
         self._neighbours: dict[Point, list[Point]] = {}
         for a, b in self._edges:
             self._neighbours.setdefault(a, []).append(b)
@@ -147,7 +150,7 @@ class PathNetwork:
         fixed_corners = corners[:-1]
         stops = segment_safety.stops_after(start, fixed_corners)
         for is_clear, margin in checks_by_strictness:
-            if not is_clear(self._site, edge, 0.0):
+            if not self._passes(is_clear, edge):
                 continue
             for new_corners, already_checked in self._turn_options(start, corners, edge):
                 segments = segment_safety.possible_segments(stops, new_corners)

@@ -1,9 +1,9 @@
 """The pose on the map: SLAM's reports, checked against odometry and carried by odometry through gaps."""
 
 import math
-from typing import NamedTuple
+from dataclasses import dataclass
 
-from g1bt.common.geometry import Pose, format_point, new_pose, wrap
+from g1bt.common.geometry import Point, Pose, format_point, new_pose, wrap
 from g1bt.robot.readings import PoseReport
 from g1bt.robot.sensing.track import Track
 from g1bt.robot.sensing.track_fit import TrackFit
@@ -22,12 +22,13 @@ _STILL_M = 0.1
 _MAX_UNSEEN_S = 1.0
 
 
-class _Standstill(NamedTuple):
+@dataclass(slots=True)
+class _Standstill:
     """Since when SLAM's pose has not moved, and where the two sources had the robot then."""
 
     since: float
-    slam: Pose
-    odometry: Pose
+    slam: Point
+    odometry: Point
 
 
 class Localisation:
@@ -120,7 +121,7 @@ class Localisation:
         elif now - self._fitted_at >= _FIT_PERIOD_S:
             self._fit.add(odometry, pose)
             self._fitted_at = now
-            self._check_for_freeze(now, pose, odometry)
+            self._check_for_freeze(now, pose[:2], odometry[:2])
 
     def _odometry_has_followed(self, now: float) -> bool:
         """Whether odometry has seen all of the robot's motion since the last fix."""
@@ -158,13 +159,13 @@ class Localisation:
             return f"the heading jumped {math.degrees(turned):.0f}° against odometry"
         return None
 
-    def _check_for_freeze(self, now: float, pose: Pose, odometry: Pose) -> None:
+    def _check_for_freeze(self, now: float, point: Point, odometry_point: Point) -> None:
         """A pose that stands while odometry walks on has frozen."""
         still = self._standstill
-        if still is None or now - still.since > _FIT_WINDOW_S or math.dist(still.slam.point, pose.point) > _STILL_M:
-            self._standstill = _Standstill(now, pose, odometry)
+        if still is None or now - still.since > _FIT_WINDOW_S or math.dist(still.slam, point) > _STILL_M:
+            self._standstill = _Standstill(now, point, odometry_point)
             return
-        walked = math.dist(still.odometry.point, odometry.point)
+        walked = math.dist(still.odometry, odometry_point)
         if walked > self._mismatch:
             self._frozen = True
-            self.fault = self.fault or f"the pose froze at {format_point(pose.point)} while odometry saw {walked:.1f} m"
+            self.fault = self.fault or f"the pose froze at {format_point(point)} while odometry saw {walked:.1f} m"

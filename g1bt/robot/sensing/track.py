@@ -1,13 +1,11 @@
 """Tells how the robot moves, from a track of poses in any fixed frame."""
 
 import math
-from collections import deque
 from typing import Literal
 
 from g1bt.common.geometry import Pose, new_pose, wrap
+from g1bt.robot.sensing.track_window import TrackWindow
 
-# Speed is the slope of the track over this time.
-WINDOW_S = 1.0
 # A standing robot reports up to 0.02 m/s and 0.065 rad/s.
 REST_SPEED_M_S = 0.06
 REST_TURN_RATE_RAD_S = 0.1
@@ -35,17 +33,16 @@ class Track:
     def __init__(self) -> None:
         self.updated_at = -math.inf
         self.unseen_s = 0.0  # the time whose motion is missing from the track
+        self.distance = 0.0  # its length in metres
+        self.window = TrackWindow()
         # The track's end, in its own frame. The yaw is not wrapped.
         self._x = 0.0
         self._y = 0.0
         self._yaw = 0.0
-        self._window: deque[tuple[float, float, float, float]] = deque()  # time, x, y, yaw
-        self._times: deque[float] = deque()  # the window's again, which sum much faster by themselves
         self._source: TrackSource | None = None
         self._source_pose = (0.0, 0.0, 0.0)  # the source's latest x, y and yaw
         self._source_rotation = (1.0, 0.0)  # the cosine and sine that turn its frame into the track's
-        self._strides_m = 0.0
-        self._open_stride_m = 0.0
+        self._strides_m = 0.0  # those that have ended
         # Where the open stride began.
         self._stride_x = 0.0
         self._stride_y = 0.0
@@ -56,16 +53,9 @@ class Track:
         return new_pose((self._x, self._y, self._yaw))
 
     @property
-    def distance(self) -> float:
-        """The length of the track in metres."""
-        if self._strides_m or self._open_stride_m > _SWAY_M:
-            return self._strides_m + self._open_stride_m
-        return 0.0
-
-    @property
     def swings(self) -> bool:
         """Whether the robot has turned there and back within the window. That has no slope, so it is not `moving`."""
-        yaws = [yaw for _, _, _, yaw in self._window]
+        yaws = [yaw for _, _, _, yaw in self.window.samples]
         return max(yaws) - min(yaws) > _SWING_RAD
 
     def add(self, now: float, x: float, y: float, yaw: float, source: TrackSource) -> None:
@@ -84,25 +74,19 @@ class Track:
             self._y = self._y + dx * sin + dy * cos
             if yaw != last_yaw:
                 self._yaw += wrap(yaw - last_yaw)
-            self._open_stride_m = math.hypot(self._x - self._stride_x, self._y - self._stride_y)
-            if self._open_stride_m >= _STRIDE_M or abs(self._yaw - self._stride_yaw) > _CORNER_RAD:
-                self._end_stride()
+            stride = math.hypot(self._x - self._stride_x, self._y - self._stride_y)
+            self.distance = self._strides_m + stride if self._strides_m or stride > _SWAY_M else 0.0
+            if stride >= _STRIDE_M or abs(self._yaw - self._stride_yaw) > _CORNER_RAD:
+                self._end_stride(stride)
 
         self.updated_at = now
-        window = self._window
-        window.append((now, self._x, self._y, self._yaw))
-        times = self._times
-        times.append(now)
-        while times[0] < now - WINDOW_S:
-            window.popleft()
-            times.popleft()
+        self.window.add(now, self._x, self._y, self._yaw)
 
     def skip_to(self, now: float) -> None:
         """Counts the time since the last sample as unseen. The next sample must follow at once."""
-        if self._window:
+        if self.window.samples:
             self.unseen_s += now - self.updated_at
-            self._window.clear()
-            self._times.clear()
+            self.window.clear()
 
     def rejoin(self) -> None:
         """Takes the next sample for the same pose as the last."""
@@ -115,7 +99,7 @@ class Track:
         """Returns whether the robot walks or turns, or None if the track is too old or too short to tell."""
         if now - self.updated_at > _STALE_S:
             return None
-        began_at, x, y, yaw = self._window[0]
+        began_at, x, y, yaw = self.window.samples[0]
         span = self.updated_at - began_at
         if span < _MIN_WINDOW_S:
             return None
@@ -128,34 +112,12 @@ class Track:
             return True
         if walking <= _CLEARLY_AT_REST and turning <= _CLEARLY_AT_REST:
             return False
-        return self.speed() > REST_SPEED_M_S or abs(self.turn_rate()) > REST_TURN_RATE_RAD_S
+        return self.window.speed() > REST_SPEED_M_S or abs(self.window.turn_rate()) > REST_TURN_RATE_RAD_S
 
-    def speed(self) -> float:
-        """Returns metres a second: the window's least-squares slope, which is a causal Savitzky-Golay filter."""
-        mean_time = sum(self._times) / len(self._times)
-        spread = slope_x = slope_y = 0.0
-        for time, x, y, _ in self._window:
-            offset = time - mean_time
-            spread += offset * offset
-            slope_x += offset * x
-            slope_y += offset * y
-        return math.hypot(slope_x, slope_y) / spread
-
-    def turn_rate(self) -> float:
-        """Returns radians a second, by the same filter."""
-        mean_time = sum(self._times) / len(self._times)
-        spread = slope = 0.0
-        for time, _, _, yaw in self._window:
-            offset = time - mean_time
-            spread += offset * offset
-            slope += offset * yaw
-        return slope / spread
-
-    def _end_stride(self) -> None:
-        if self._open_stride_m <= _SWAY_M:
+    def _end_stride(self, stride: float) -> None:
+        if stride <= _SWAY_M:
             return  # it is turning on the spot
-        self._strides_m += self._open_stride_m
-        self._open_stride_m = 0.0
+        self._strides_m += stride
         self._stride_x = self._x
         self._stride_y = self._y
         self._stride_yaw = self._yaw

@@ -7,11 +7,14 @@ MAX_STARTS_PER_TICK = 200
 class Tick:
     """What the nodes tell each other, and the scheduler, within one tick."""
 
-    # The values with which every tick begins.
-    starts_left = MAX_STARTS_PER_TICK
-    busy_leaves = 0  # those that are still at work after the tick
-    polling = False  # a loop of instant steps will go round again
-    place_skipped = False  # the goto that has just ended was skipped, so the steps for its place are left out
+    def __init__(self) -> None:
+        self.begin()
+
+    def begin(self) -> None:
+        self.starts_left = MAX_STARTS_PER_TICK
+        self.busy_leaves = 0  # those that are still at work after the tick
+        self.polling = False  # a loop of instant steps will go round again
+        self.place_skipped = False  # the goto that has just ended was skipped, so the steps for its place are left out
 
 
 class Ticks:

@@ -6,8 +6,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from g1bt.common.rounding import round4
 from g1bt.g1.sim.physics.gait import advance_gait
-from g1bt.g1.sim.rounding import round4
 from g1bt.robot.readings import Battery, LowState, Odometry
 from tests.g1.sim.bench import Bench
 

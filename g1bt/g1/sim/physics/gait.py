@@ -7,8 +7,8 @@ import math
 from dataclasses import dataclass
 from functools import cache, lru_cache
 
+from g1bt.common.rounding import round4
 from g1bt.g1.sim.clock import STEP_S
-from g1bt.g1.sim.rounding import round4
 
 _THIGH_M = 0.3366
 _SHIN_M = 0.30001

@@ -5,8 +5,7 @@ import random
 from pathlib import PurePosixPath
 from typing import Literal
 
-from g1bt.common.geometry import Point, Pose, wrap
-from g1bt.common.named_tuples import fast_constructor
+from g1bt.common.geometry import Point, Pose, new_pose, wrap
 from g1bt.g1.sim.clock import RATE_HZ, SimClock
 from g1bt.g1.sim.faults.quirks import Quirks
 from g1bt.g1.sim.physics.dynamics import MAX_TURN_RATE_RAD_PER_S, BodyDynamics
@@ -18,8 +17,6 @@ _TIME_BETWEEN_GAPS_S = 20.0  # with the quirk `pose_gaps`
 _JITTER_PERIOD_TICKS = 97
 _SWAY_PERIOD_TICKS = round(SWAY_PERIOD_S * RATE_HZ)
 _SWAY_WAVE = tuple(math.sin(math.tau * tick / _SWAY_PERIOD_TICKS) for tick in range(_SWAY_PERIOD_TICKS))
-
-_new_pose = fast_constructor(Pose)
 
 
 class SimulatedLocalisation:
@@ -63,7 +60,7 @@ class SimulatedLocalisation:
             return self._frozen_pose
         body = self._body
         offset_x, offset_y = self.offset
-        return _new_pose((body.x + offset_x, body.y + offset_y, body.yaw))
+        return new_pose((body.x + offset_x, body.y + offset_y, body.yaw))
 
     def start(self, mode: SlamMode, map_address: str = "", delay: float = 0.0) -> None:
         """Starts afresh in that mode, with an exact estimate. The first pose is published after the delay."""
