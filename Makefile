@@ -5,10 +5,13 @@ BIN := $(VENV)/bin
 # The tests start hundreds of processes, and each would compile the package again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: run test lint lint-js format-js types types-win32 bench reference slow speech sweep mutants net
+.PHONY: run quick test lint lint-js format-js types types-win32 bench reference slow speech sweep mutants net
 
 run: $(VENV)/.installed
 	$(BIN)/g1bt run missions/patrol.yaml
+
+quick: lint
+	$(BIN)/pytest -q -n 3 --dist worksteal -m 'not system and not slow and not speech'
 
 test: lint
 	$(BIN)/pytest -n 4 --dist worksteal

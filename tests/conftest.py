@@ -10,12 +10,16 @@ pytest.register_assert_rewrite("tests.driving")
 from tests import driving  # noqa: E402
 
 SHARED = Path(__file__).parents[2] / "shared"
+SYSTEM_FIXTURES = {"networks", "browser", "serve"}
 
 
+@pytest.hookimpl(tryfirst=True)  # before -m selects by the marks
 def pytest_collection_modifyitems(items):
-    """Tests over DDS mostly wait, so they go first and the rest use the processor meanwhile."""
-    over_dds = Path(__file__).parent / "g1" / "dds"
-    items.sort(key=lambda item: over_dds not in item.path.parents)
+    for item in items:
+        if not SYSTEM_FIXTURES.isdisjoint(item.fixturenames):
+            item.add_marker("system")
+    # Tests over DDS mostly wait, so they go first and the rest use the processor meanwhile.
+    items.sort(key=lambda item: "networks" not in item.fixturenames)
 
 
 def pytest_collection_finish():

@@ -16,6 +16,8 @@ from g1bt.cli.main import main
 from g1bt.testing.scenarios.expectation_checker import ExpectationChecker
 from tests.cli.conftest import g1bt_command  # noqa: F401
 
+pytestmark = pytest.mark.system
+
 ROOT = Path(__file__).parents[1]
 COURSE = Path("missions/course")
 LESSONS = sorted(page.parent.name for page in (ROOT / COURSE).glob("*/README.md"))

@@ -9,6 +9,8 @@ import pytest
 
 from tests.driving import ROOT
 
+pytestmark = pytest.mark.system
+
 PIP = [sys.executable, "-m", "pip", "install", "--quiet", "--no-deps", "--no-build-isolation", "--no-index"]
 
 

@@ -26,7 +26,6 @@ from g1bt.records.files import record_name
 from g1bt.records.reader import Record
 from g1bt.records.resume import resume
 from g1bt.records.schema import SIMULATOR, PoseInfo
-from g1bt.steps.builtin.slam import InitPose
 from g1bt.syntax.wording import quote
 from g1bt.viewer.web.commands import PlainCommand
 
@@ -381,8 +380,9 @@ def _home_of(mission: Mission) -> str | None:
     if "home" in mission.site.places:
         return "home"
     for statement in mission.steps.walk():
-        if isinstance(statement.step, InitPose) and statement.step.at.name:
-            return str(statement.step.at.name)
+        place = None if statement.step is None else statement.step._start_place()
+        if place is not None and place.name:
+            return str(place.name)
     return None
 
 

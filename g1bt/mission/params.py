@@ -74,12 +74,12 @@ def _read_overrides(overrides: Mapping[str, str], params: Collection[str], probl
     """Returns the values of --set as if a file had them, by the name of their param."""
     values = {}
     for name, text in overrides.items():
-        at = Position(Source("--set", f"{name}={text}"))
+        at = Position(Source("--set", f"{name}={text}", param=name))
         if name not in params:
             fix = suggest(name, params) if params else "the mission has no params"
             problems.error(at, f"unknown param {quote(name)}; {fix}")
         elif text.startswith(YAML_OPENERS):
-            values[name] = parse(Source(f"--set {name}", text), problems)
+            values[name] = parse(Source(f"--set {name}", text, param=name), problems)
         else:
             values[name] = scalar(text, at._replace(column=len(f"{name}=") + 1))
     return values

@@ -27,6 +27,7 @@ class Source:
 
     name: str
     text: str
+    param: str | None = None  # for a text that is no file, but the value that a run gives to this param
 
     @cached_property
     def lines(self) -> list[str]:

@@ -89,3 +89,12 @@ def test_a_reset_of_the_estimator_adds_no_distance():
     for index in range(100):
         track.add(index / 20, 0.02 * index + (50 if index < 50 else 0), 0, 0, "test")
     assert track.distance == pytest.approx(1.96, abs=0.03)
+
+
+def test_speed_stays_exact_over_a_long_day_far_from_the_start():
+    track = Track()
+    for index in range(50_000):
+        now = 86_400 + index / 20
+        track.add(now, 0.03 * index, -0.04 * index, 0, "test")
+        if index > 20:
+            assert abs(track.window.speed() - 1.0) < 1e-7

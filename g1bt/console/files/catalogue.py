@@ -25,9 +25,6 @@ from g1bt.syntax.problems import MissionError, Position, Problem, Problems
 from g1bt.syntax.wording import quote, suggest
 from g1bt.viewer.pictures.site_picture import SitePicture, picture_of
 
-# The value of a param is read from a source whose name begins so. To a user of the API it is one of the `params`.
-_OVERRIDE_SOURCE_PREFIX = "--set"
-
 
 class _FileStamp(NamedTuple):
     """It changes whenever the file does."""
@@ -104,8 +101,7 @@ class Catalogue:
             return self.load(file, overrides, drafts)
         except MissionError as error:
             first = next(problem for problem in error.problems if problem.severity == "error")
-            is_in_params = first.at.source.name.startswith(_OVERRIDE_SOURCE_PREFIX)
-            where = "params" if is_in_params else first.at
+            where = first.at if first.at.source.param is None else "params"
             raise Unprocessable(f"{where}: {first.message}", error.problems) from None
 
     def top_level(self, file: str, drafts: Mapping[str, str]) -> dict[str, Any]:

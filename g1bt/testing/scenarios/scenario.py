@@ -187,18 +187,9 @@ def _moved_to_params(problems: Iterable[Problem], param_positions: Mapping[str, 
     """Returns the problems, with each that is in a param's value moved from an imagined --set to the scenario."""
     moved = []
     for problem in problems:
-        at = param_positions.get(_param_of(problem.at.source), problem.at)
+        at = param_positions.get(problem.at.source.param or "", problem.at)
         moved.append(problem._replace(at=at))
     return moved
-
-
-def _param_of(source: Source) -> str:
-    """Returns the name of the param whose --set the source is, or an empty text for a file."""
-    if source.name == "--set":
-        name, _, _ = source.text.partition("=")
-    else:
-        _, _, name = source.name.partition("--set ")
-    return name
 
 
 def _validate(raw: YamlMapping, source: Source, mission: Mission, problems: Problems) -> Scenario:

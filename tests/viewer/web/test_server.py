@@ -20,6 +20,8 @@ from tests.driving import SITE, write
 from tests.sounds import tone
 from tests.viewer.watching import PATIENCE, ask, record_of, until
 
+pytestmark = pytest.mark.system
+
 FOR_EVER = "steps: [init_pose: home, patrol: {places: [door, home], laps: forever}]"
 ROUTES = (("GET", "/"), ("GET", "/news"), ("POST", "/order"), ("GET", "/nothing"))
 STOP = {"action": "stop"}
