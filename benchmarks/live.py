@@ -8,6 +8,7 @@ import time
 from pathlib import Path
 
 from tests.g1.dds.harness import Network
+from tests.releases import LAST_RELEASE, export
 from tests.sounds import tone
 
 CALM, OBSTACLES = 30, 100
@@ -55,21 +56,33 @@ def middle_and_tail(delays):
     return statistics.median(delays), statistics.quantiles(delays, n=100, method="inclusive")[-1]
 
 
+def ratios(figures, others):
+    return [figure / other for figure, other in zip(figures, others, strict=True)]
+
+
 def main():
-    clients = {"g1bt": lambda net: net.run(PATROL), "baseline": lambda net: net.python("-m", "benchmarks.lab_script")}
-    figures = []
+    figures = {}
     with tempfile.TemporaryDirectory() as folder:
+        release = export(LAST_RELEASE, Path(folder) / "release")
+        clients = {
+            "g1bt": lambda network: network.run(PATROL),
+            LAST_RELEASE: lambda network: network.run(PATROL, env={"PYTHONPATH": str(release)}),
+            "baseline": lambda network: network.python("-m", "benchmarks.lab_script"),
+        }
         for name, start in clients.items():
             share, delays = measure(Path(folder) / name, start)
             median, p99 = middle_and_tail(delays)
-            figures.append((share, median, p99))
+            figures[name] = (share, median, p99)
             print(f"{name:9} {share:6.1%} of a core; obstacle to 1201: median {median:.1f} ms, p99 {p99:.1f} ms")
-        cpu, median, p99 = (theirs / ours for ours, theirs in zip(*figures, strict=True))
+        cpu, median, p99 = ratios(figures["g1bt"], figures[LAST_RELEASE])
+        print(f"against {LAST_RELEASE}: {cpu:.2f} times the CPU, {median:.2f} the median and {p99:.2f} the p99")
+        cpu, median, p99 = ratios(figures["baseline"], figures["g1bt"])
         print(f"the baseline takes {cpu:.1f} times the CPU (target: 10)")
         print(f"and {median:.0f} times the median and {p99:.0f} times the p99 (target: 20)")
         for name, start in (("with a song", with_a_song), ("in the console, with 20 pages", in_the_console)):
             median, p99 = middle_and_tail(measure(Path(folder) / start.__name__, start, calm=1)[1])
-            shares = f"1/{figures[1][1] / median:.0f} and 1/{figures[1][2] / p99:.0f} of the baseline's"
+            _, baseline_median, baseline_p99 = figures["baseline"]
+            shares = f"1/{baseline_median / median:.0f} and 1/{baseline_p99 / p99:.0f} of the baseline's"
             print(f"{name}: median {median:.1f} ms (target: 5), p99 {p99:.1f} ms (target: 20); {shares}", flush=True)
 
 

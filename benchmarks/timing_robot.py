@@ -9,7 +9,7 @@ from g1bt.common.geometry import Pose
 from g1bt.g1.dds.client.binding import open_bus
 from g1bt.g1.dds.client.locating import resolve_profile
 from g1bt.g1.dds.server import ALL_INTERFACES, SimServer
-from g1bt.g1.protocol import slam
+from g1bt.g1.protocol import slam, slam_topics
 from g1bt.g1.protocol.messages import SlamText
 from g1bt.g1.sim.faults.events import SimulatedEvent
 from g1bt.g1.sim.robot import SimulatedRobot
@@ -24,7 +24,7 @@ class TimingServer(SimServer):
         self.armed, self.told_at, self.delays = False, None, []
 
     def _publish(self, message):
-        if self.armed and isinstance(message, SlamText) and getattr(slam.decode(message)[0], "obstacle", False):
+        if self.armed and isinstance(message, SlamText) and getattr(slam_topics.decode(message)[0], "obstacle", False):
             self.armed, self.told_at = False, time.perf_counter()
         super()._publish(message)
 
@@ -55,7 +55,7 @@ def main(calm, obstacles):
         while not robot.goal_live or robot.obstacles:
             server.serve()
         # Shifts the robot's phase, so that it does not lock with the baseline's loop.
-        server._next_step += dice.uniform(0, 0.1)
+        server._next_step_at += dice.uniform(0, 0.1)
         serve_for(0.3)
         server.armed = True
         robot.apply(SimulatedEvent.model_validate({"obstacle": "ahead", "for": 0.6}))
